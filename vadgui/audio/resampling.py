@@ -1,0 +1,24 @@
+"""Changing the sample rate without delay."""
+
+import numpy as np
+
+from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+
+
+def resample(
+    samples: np.ndarray, from_rate: float, to_rate: float, progress: Progress = quietly
+) -> np.ndarray:
+    """float32 samples at `to_rate`, as many as cover the input's duration."""
+    if from_rate == to_rate:
+        return samples
+    import soxr
+
+    stream = soxr.ResampleStream(from_rate, to_rate, 1, dtype="float32")
+    result = np.zeros(int(-(-len(samples) * to_rate // from_rate)), np.float32)
+    filled = 0
+    for first, stop in sample_blocks(len(samples), progress):
+        chunk = np.ascontiguousarray(samples[first:stop], np.float32)
+        piece = stream.resample_chunk(chunk, last=stop == len(samples))[: len(result) - filled]
+        result[filled : filled + len(piece)] = piece
+        filled += len(piece)
+    return result

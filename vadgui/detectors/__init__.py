@@ -1,0 +1,1 @@
+"""The detectors, one file each, with their contract and registry."""

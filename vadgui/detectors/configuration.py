@@ -1,0 +1,58 @@
+"""A detector together with a checked value for each of its parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from vadgui.detectors.contract import Detector
+from vadgui.detectors.parameters import TIDYING, Parameter, Settings, Value
+from vadgui.errors import VadguiError
+
+
+def parameters_of(detector: Detector) -> dict[str, Parameter]:
+    """The detector's own parameters and those that all share."""
+    return {parameter.name: parameter for parameter in (*detector.parameters, *TIDYING)}
+
+
+def preset_names(detector: Detector) -> list[str]:
+    return list(dict.fromkeys(["default", "paper", *detector.presets]))
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Immutable and hashable, so it serves as a cache key and as a step of undo."""
+
+    detector: Detector
+    values: tuple[tuple[str, Value], ...]
+
+    @classmethod
+    def preset(cls, detector: Detector, name: str = "default") -> "Configuration":
+        if name not in (names := preset_names(detector)):
+            raise VadguiError(f"{detector.id} has no preset {name!r}; it has {', '.join(names)}")
+        defaults = tuple((key, each.check(each.default)) for key, each in parameters_of(detector).items())
+        return cls(detector, defaults).changed(detector.presets.get(name, {}))
+
+    @property
+    def settings(self) -> Settings:
+        return dict(self.values)
+
+    @property
+    def analysis_values(self) -> tuple[tuple[str, Value], ...]:
+        parameters = parameters_of(self.detector)
+        return tuple(pair for pair in self.values if parameters[pair[0]].stage == "analyse")
+
+    @property
+    def uses_reference(self) -> bool:
+        return self.detector.uses_reference(self.settings)
+
+    def changed(self, changes: Mapping[str, object]) -> "Configuration":
+        parameters, settings = parameters_of(self.detector), self.settings
+        for name, value in changes.items():
+            if name not in parameters:
+                raise VadguiError(
+                    f"{self.detector.id} has no parameter {name!r}; it has {', '.join(parameters)}"
+                )
+            try:
+                settings[name] = parameters[name].check(value)
+            except VadguiError as error:
+                raise VadguiError(f"{self.detector.id}: {error}") from None
+        return Configuration(self.detector, tuple(settings.items()))

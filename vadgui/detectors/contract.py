@@ -1,0 +1,110 @@
+"""What a detector is given and what it returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from vadgui.detectors.parameters import Parameter, Settings, Value
+from vadgui.dsp.blocks import Progress
+
+Shared = TypeVar("Shared")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An inner quantity of a detector: `values` at ascending `times` in seconds.
+
+    Traces with the same `lane` share a plot; the first one's `unit`, `log` and `hidden` hold for it.
+    `parameter` names the setting that a constant trace shows, which can then be dragged in the plot.
+    """
+
+    times: np.ndarray
+    values: np.ndarray
+    _: KW_ONLY
+    lane: str = ""
+    unit: str = ""
+    log: bool = False
+    hidden: bool = False
+    parameter: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """The input of `analyse`: mono float32 `samples` at the detector's own `sample_rate`."""
+
+    samples: np.ndarray
+    sample_rate: int
+    frames: int
+    """How many 10 ms frames the result must have."""
+    progress: Progress
+    """Call it now and then with the share done. It raises when the work is cancelled."""
+    noise_range: tuple[float, float] | None
+    """A stretch that the user says is noise alone, in seconds."""
+    reference: np.ndarray | None
+    """For each frame 1 (speech), 0 (none) or -1 (unknown), if the detector asks and there is one."""
+    _share: Callable[[Hashable, Callable[[], Any]], Any]
+
+    def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        """`compute()`, run once for all detectors that ask for `key` on this signal at this rate."""
+        return self._share(key, compute)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The output of `decide`: a score and a verdict for each 10 ms frame, and the traces behind them."""
+
+    score: np.ndarray
+    speech: np.ndarray
+    traces: Mapping[str, Trace] = field(default_factory=dict)
+    _: KW_ONLY
+    found: Mapping[str, float] = field(default_factory=dict)
+    """The values found for parameters that are set to "auto"."""
+    note: str = ""
+    """One line for the user about this run."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A detector's verdict on a recording. Frame i covers [i, i + 1) * 10 ms."""
+
+    score: np.ndarray
+    speech: np.ndarray
+    segments: list[tuple[float, float]]
+    traces: dict[str, Trace]
+    found: dict[str, float]
+    note: str
+
+
+class Detector(ABC):
+    """A detector keeps no state: `analyse` and `decide` may run in several threads at once."""
+
+    id: ClassVar[str]
+    name: ClassVar[str] = ""
+    summary: ClassVar[str] = ""
+    sample_rate: ClassVar[int] = 16000
+    parameters: ClassVar[Sequence[Parameter]] = ()
+    presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {}
+    """Each preset's differences from the parameters' defaults."""
+
+    @abstractmethod
+    def analyse(self, signal: Signal, settings: Settings) -> Any:
+        """The slow part. It sees only the settings of its stage, and its result is cached."""
+
+    @abstractmethod
+    def decide(self, analysis: Any, settings: Settings) -> Decision:
+        """The fast part. It sees all settings and must leave `analysis` unchanged."""
+
+    def uses_reference(self, settings: Settings) -> bool:
+        """Whether `analyse` wants `signal.reference`."""
+        return False
+
+    def threshold_at(self, score: float) -> float:
+        """The value of the parameter `threshold` that calls every higher score speech."""
+        return score
+
+    def missing(self) -> str:
+        """The command that installs what this detector lacks, or "" if it can run."""
+        return ""

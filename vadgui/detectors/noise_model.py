@@ -1,0 +1,78 @@
+"""Where detectors start their noise model, and the IMCRA noise spectra that they follow from there."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.dsp.blocks import Progress, frame_blocks
+from vadgui.dsp.framing import Framing, power
+from vadgui.dsp.imcra import Imcra
+from vadgui.dsp.levels import Profile
+
+START = Parameter(
+    "start",
+    "noise-like",
+    choices=("noise-like", "beginning"),
+    title="Noise model from",
+    help="The most noise-like stretch (or the noise sample that you marked), or the beginning, as published.",
+)
+FLOOR = Parameter(
+    "noise_floor",
+    -40.0,
+    -120.0,
+    -10.0,
+    unit="dB",
+    help="The noise is never taken to be quieter than this, relative to the recording's loud frames.",
+)
+MEMORY = Parameter(
+    "noise_memory",
+    3.0,
+    0.3,
+    20.0,
+    symbol="UV",
+    unit="s",
+    log=True,
+    help="Span of IMCRA's minimum search. Longer keeps speech out of the noise; shorter follows rising noise.",
+)
+TRACKING = (START, MEMORY, FLOOR)
+AS_PUBLISHED = {"start": "beginning", "noise_memory": 0.96, "noise_floor": -120.0}
+_START_SECONDS = 0.25
+_LEAST_POWER = 1e-14
+
+
+def profile_of(signal: Signal) -> Profile:
+    return signal.shared("profile", lambda: Profile.of(signal.samples, signal.sample_rate))
+
+
+def start_frames(signal: Signal, settings: Settings, framing: Framing) -> tuple[int, int]:
+    """The first and the stop frame of the stretch that is taken for noise alone."""
+    stretch = 0.0, _START_SECONDS
+    if settings["start"] != "beginning":
+        stretch = signal.noise_range or profile_of(signal).quietest(_START_SECONDS)
+    count, per_second = framing.count(signal.samples), signal.sample_rate / framing.hop
+    first = min(round(stretch[0] * per_second), count - 1)
+    return first, int(np.clip(round(stretch[1] * per_second), first + 1, min(count, first + 30 * per_second)))
+
+
+def tracked_spectra(
+    signal: Signal, settings: Settings, framing: Framing, progress: Progress
+) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+    """For each block its first frame, spectra, powers and noise powers, with the loud frames at power 1."""
+    profile = profile_of(signal)
+    start = power(framing.spectra(signal.samples, *start_frames(signal, settings, framing), profile.gain))
+    skips = settings["start"] != "beginning" and profile.has_dropouts_only
+    tracker = Imcra(
+        start.mean(axis=0, dtype=float) + _LEAST_POWER,
+        framing.hop / signal.sample_rate,
+        memory=settings["noise_memory"],
+        skip_below=100 * _LEAST_POWER if skips else 0.0,
+    )
+    floor = np.float32(10 ** (settings["noise_floor"] / 10))
+    for first, stop in frame_blocks(framing.count(signal.samples), progress):
+        spectra = framing.spectra(signal.samples, first, stop, profile.gain)
+        powers = power(spectra)
+        powers += _LEAST_POWER
+        noise = tracker.follow(powers)
+        yield first, spectra, powers, np.maximum(noise, floor, out=noise)

@@ -1,0 +1,104 @@
+"""A parameter is declared once; sliders, `--set`, validation, presets and tuning all read this."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from vadgui.errors import VadguiError
+
+AUTO = "auto"
+Value = float | int | str
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One setting of a detector: a number from `low` to `high`, or one of `choices`.
+
+    It takes whole numbers only if both bounds are ints. With `automatic` it also takes "auto", and the
+    detector then finds the value itself. `stage` says what a change reruns.
+    """
+
+    name: str
+    default: Value
+    low: float = 0
+    high: float = 0
+    _: KW_ONLY
+    help: str = ""
+    stage: Literal["analyse", "decide"] = "analyse"
+    title: str = ""
+    symbol: str = ""
+    unit: str = ""
+    log: bool = False
+    automatic: bool = False
+    choices: tuple[Value, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not (self.choices or self.low < self.high) or (self.log and self.low <= 0):
+            raise VadguiError(f"{self.name}: needs choices, or low < high (and low > 0 on a log scale)")
+        if self.stage not in ("analyse", "decide"):
+            raise VadguiError(f"{self.name}: the stage must be 'analyse' or 'decide', not {self.stage!r}")
+        self.check(self.default)
+
+    @property
+    def whole(self) -> bool:
+        return isinstance(self.low, int) and isinstance(self.high, int)
+
+    @property
+    def label(self) -> str:
+        title = self.title or self.name.replace("_", " ").capitalize()
+        return f"{title} {self.symbol}".strip()
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(map(str, self.choices))
+        kind = "a whole number" if self.whole else "a number"
+        return f"{kind} from {self.low:g} to {self.high:g} {self.unit}".strip() + ", or auto" * self.automatic
+
+    def check(self, value: object) -> Value:
+        """`value` in this parameter's own type. Numbers may come as text."""
+        number = math.nan
+        if isinstance(value, Real | str) and not isinstance(value, bool):
+            try:
+                number = float(value)
+            except (ValueError, OverflowError):
+                if self.automatic and value == AUTO:
+                    return AUTO
+            for choice in self.choices:
+                if choice in (value, number):
+                    return choice
+        if not self.choices and self.low <= number <= self.high and (number.is_integer() or not self.whole):
+            return int(number) if self.whole else number
+        raise VadguiError(f"{self.name} must be {self.allowed}, not {value!r}")
+
+    def nearest(self, number: float) -> float:
+        """The valid number nearest to `number`, to four digits."""
+        rounded = round(number) if self.whole else float(f"{number:.4g}")
+        return min(max(rounded, self.low), self.high)
+
+    def position(self, number: float) -> float:
+        """Where a number lies on the scale, 0 to 1."""
+        if self.log:
+            return math.log(number / self.low) / math.log(self.high / self.low)
+        return (number - self.low) / (self.high - self.low)
+
+    def at(self, position: float) -> float:
+        """The number at a place on the scale, 0 to 1."""
+        if self.log:
+            return self.nearest(self.low * (self.high / self.low) ** position)
+        return self.nearest(round(self.low + position * (self.high - self.low), 10))
+
+
+def _milliseconds(name: str, default: int, high: int, title: str, text: str) -> Parameter:
+    return Parameter(name, default, 0, high, unit="ms", stage="decide", title=title, help=text)
+
+
+TIDYING = (
+    _milliseconds("min_speech_ms", 0, 1000, "Shortest speech", "Speech shorter than this is dropped."),
+    _milliseconds("min_pause_ms", 0, 2000, "Shortest pause", "Pauses shorter than this are bridged."),
+    _milliseconds("padding_ms", 0, 500, "Padding", "Each segment grows by this much at either end."),
+)
+"""The last step of every detector's decision."""

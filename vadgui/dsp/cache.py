@@ -1,0 +1,73 @@
+"""Intermediate results that several threads share, within a bound on memory."""
+
+import dataclasses
+import itertools
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from vadgui.dsp.blocks import Progress, quietly
+
+Value = TypeVar("Value")
+DEFAULT_BYTES = 200 << 20
+
+
+def size_of(value: Any) -> int:
+    """Roughly the bytes held by arrays, also inside containers and dataclasses."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if dataclasses.is_dataclass(value):
+        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, dict):
+        value = list(value.values())
+    return 1024 + (sum(map(size_of, value)) if isinstance(value, list | tuple) else 0)
+
+
+class Cache:
+    """Values by owner and key. The least recently used go first, and all go with their owner."""
+
+    def __init__(self, limit: int = DEFAULT_BYTES) -> None:
+        self.limit = limit
+        self.size = 0
+        self._entries: OrderedDict[tuple[int, Hashable], tuple[Any, int]] = OrderedDict()
+        self._owners: weakref.WeakKeyDictionary[object, int] = weakref.WeakKeyDictionary()
+        self._numbers = itertools.count()
+        self._under_way: set[tuple[int, Hashable]] = set()
+        self._changed = threading.Condition()
+
+    def get(
+        self, owner: object, key: Hashable, compute: Callable[[], Value], progress: Progress = quietly
+    ) -> Value:
+        """The stored value, or else `compute()`. A thread waits for another that is computing the same."""
+        with self._changed:
+            name = (self._owners.setdefault(owner, next(self._numbers)), key)
+            while name in self._under_way:
+                progress(0)
+                self._changed.wait(0.02)
+            if name in self._entries:
+                self._entries.move_to_end(name)
+                return self._entries[name][0]
+            self._under_way.add(name)
+        try:
+            value = compute()
+            with self._changed:
+                self._store(name, value)
+            return value
+        finally:
+            with self._changed:
+                self._under_way.discard(name)
+                self._changed.notify_all()
+
+    def _store(self, name: tuple[int, Hashable], value: Any) -> None:
+        alive = set(self._owners.values())
+        for orphan in [other for other in self._entries if other[0] not in alive]:
+            self.size -= self._entries.pop(orphan)[1]
+        if (size := size_of(value)) <= self.limit:
+            self._entries[name] = (value, size)
+            self.size += size
+        while self.size > self.limit:
+            self.size -= self._entries.popitem(last=False)[1][1]

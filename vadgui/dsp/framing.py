@@ -1,0 +1,77 @@
+"""Cutting a signal into windows, and their spectra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from vadgui.dsp.blocks import frame_blocks
+
+
+def mirrored(values: np.ndarray, first: int, stop: int) -> np.ndarray:
+    """`values[first:stop]`, mirrored beyond the ends. Zeros there would look like an onset."""
+    if first >= 0 and stop <= len(values):
+        return values[first:stop]
+    index = np.arange(first, stop) % (2 * len(values))
+    return values[np.minimum(index, 2 * len(values) - 1 - index)]
+
+
+@dataclass(frozen=True)
+class Framing:
+    """Windows of `length` samples; window j is centred on the samples [j, j + 1) * `hop`."""
+
+    length: int
+    hop: int
+    dft_size: int
+    taper: str = "hann"
+
+    @property
+    def window(self) -> np.ndarray:
+        """The periodic Hann or Hamming taper."""
+        base = {"hann": 0.5, "hamming": 0.54}[self.taper]
+        return base - (1 - base) * np.cos(2 * np.pi * np.arange(self.length) / self.length)
+
+    @property
+    def bins(self) -> int:
+        return self.dft_size // 2 + 1
+
+    @property
+    def lead(self) -> int:
+        """How many samples before the signal's first the first window starts."""
+        return (self.length - self.hop) // 2
+
+    def count(self, samples: np.ndarray) -> int:
+        return -(-len(samples) // self.hop)
+
+    def frames(self, samples: np.ndarray, first: int, stop: int) -> np.ndarray:
+        """Windows `first` to `stop`, untapered; shape (stop - first, length)."""
+        start = first * self.hop - self.lead
+        stretch = mirrored(samples, start, start + (stop - first - 1) * self.hop + self.length)
+        return sliding_window_view(stretch, self.length)[:: self.hop]
+
+    def spectra(self, samples: np.ndarray, first: int, stop: int, gain: float = 1.0) -> np.ndarray:
+        """DFTs of the signal times `gain`, scaled so that white noise has its variance in every bin."""
+        from scipy.fft import rfft
+
+        window = self.window
+        window = (window * gain / np.sqrt(np.sum(window**2))).astype(np.float32)
+        padded = np.zeros((stop - first, self.dft_size), np.float32)
+        np.multiply(self.frames(samples, first, stop), window, out=padded[:, : self.length])
+        return rfft(padded)
+
+
+def power(spectra: np.ndarray) -> np.ndarray:
+    """The squared magnitude."""
+    return np.square(spectra.real) + np.square(spectra.imag)
+
+
+def hop_powers(samples: np.ndarray, hop: int) -> np.ndarray:
+    """The mean power of each stretch of `hop` samples; the last one may be shorter."""
+    whole = len(samples) // hop
+    powers = np.empty(-(-len(samples) // hop))
+    for first, stop in frame_blocks(whole):
+        rows = samples[first * hop : stop * hop].reshape(-1, hop).astype(np.float64)
+        powers[first:stop] = np.einsum("ij,ij->i", rows, rows) / hop
+    if whole < len(powers):
+        powers[-1] = np.mean(np.square(samples[whole * hop :], dtype=np.float64))
+    return powers

@@ -1,0 +1,138 @@
+"""Recursive maximum likelihood estimation of an AR(p)-GARCH(1,1) process in white noise of variance 1.
+
+Equation numbers are those of Mousazadeh and Cohen, "AR-GARCH in presence of noise: parameter estimation and
+its application to voice activity detection".
+"""
+
+import math
+
+import numpy as np
+
+from vadgui.dsp.jit import kernel
+
+GROUP = 16
+"""Outputs are means over this many samples."""
+LARGEST_REFLECTION = 0.999
+LOG_RATIO, VARIANCE, BETAS = 0, 1, slice(2, 5)
+
+
+@kernel
+def step_up(reflections: np.ndarray, stages: np.ndarray) -> None:
+    """Eq. 23. Row k of `stages` becomes the polynomial of order k + 1; the AR coefficients are -stages[-1]."""
+    for k in range(len(reflections)):
+        for i in range(k):
+            stages[k, i] = stages[k - 1, i] + reflections[k] * stages[k - 1, k - 1 - i]
+        stages[k, k] = reflections[k]
+
+
+@kernel
+def pull_back(reflections: np.ndarray, stages: np.ndarray, gradient: np.ndarray) -> None:
+    """Eq. 25 and 26, from the last stage down: a gradient over -stages[-1] becomes one over the reflections."""
+    for k in range(len(reflections) - 1, -1, -1):
+        own = gradient[k]
+        for i in range(k):
+            own += gradient[i] * stages[k - 1, k - 1 - i]
+        for i in range((k + 1) // 2):
+            left, right = gradient[i], gradient[k - 1 - i]
+            gradient[i], gradient[k - 1 - i] = left + reflections[k] * right, right + reflections[k] * left
+        gradient[k] = -own
+
+
+@kernel
+def _constrain(beta0: float, beta1: float, beta2: float, persistence: float) -> tuple[float, float, float]:
+    """Table II's clipping, then the nearest point with β1 + β2 <= `persistence`."""
+    beta1, beta2 = min(max(beta1, 0.0), 1.0), min(max(beta2, 0.0), 1.0)
+    excess = max(beta1 + beta2 - persistence, 0.0) / 2
+    beta1, beta2 = min(max(beta1 - excess, 0.0), persistence), min(max(beta2 - excess, 0.0), persistence)
+    return min(max(beta0, 0.0), 1.0), beta1, beta2
+
+
+@kernel
+def _follow(
+    noisy: np.ndarray,
+    state: np.ndarray,
+    reflections: np.ndarray,
+    clean: np.ndarray,
+    step: float,
+    persistence: float,
+    out: np.ndarray,
+) -> None:
+    """Table II. `clean` holds the last p + 1 estimates of the clean signal, newest first."""
+    order = len(reflections)
+    beta0, beta1, beta2, innovation, variance, slope = (
+        state[0],
+        state[1],
+        state[2],
+        state[3],
+        state[4],
+        state[5],
+    )
+    stages, gradient = np.zeros((order, order)), np.empty(order)
+    for group in range(len(out)):
+        product, squares, variances = 1.0, 0.0, 0.0
+        for t in range(group * GROUP, (group + 1) * GROUP):
+            step_up(reflections, stages)
+            predicted = 0.0
+            for i in range(order):
+                predicted -= stages[order - 1, i] * clean[i]
+            error, previous = noisy[t] - predicted, variance
+            variance = beta0 + beta1 * innovation + beta2 * previous  # eq. 14
+            inverse = 1 / (variance + 1)
+            chi = 0.5 * (error * error * inverse - 1) * inverse  # eq. 39
+            for i in range(order):
+                gradient[i] = error * inverse * clean[i] + chi * beta1 * slope * clean[i + 1]  # eq. 38, 41
+            pull_back(reflections, stages, gradient)
+            norm = chi * chi * (1 + innovation * innovation + previous * previous) + 1e-300
+            for i in range(order):
+                norm += gradient[i] * gradient[i]
+            rate = step / math.sqrt(norm)
+            beta0, beta1, beta2 = _constrain(
+                beta0 + rate * chi,
+                beta1 + rate * chi * innovation,
+                beta2 + rate * chi * previous,
+                persistence,
+            )
+            for i in range(order):
+                moved = reflections[i] + rate * gradient[i]
+                reflections[i] = min(max(moved, -LARGEST_REFLECTION), LARGEST_REFLECTION)
+            gain = variance * inverse
+            innovation, slope = gain + (gain * error) ** 2, -2 * error * gain * gain  # eq. 16, 38
+            for i in range(order, 0, -1):
+                clean[i] = clean[i - 1]
+            clean[0] = predicted + gain * error  # eq. 13
+            product *= variance + 1
+            squares += noisy[t] * noisy[t] - error * error * inverse
+            variances += variance
+        out[group, 0] = (squares - math.log(min(product, 1e300))) / (2 * GROUP)  # eq. 37 over eq. 29
+        out[group, 1] = variances / GROUP
+        out[group, 2], out[group, 3], out[group, 4] = beta0, beta1, beta2
+    state[0], state[1], state[2], state[3], state[4], state[5] = (
+        beta0,
+        beta1,
+        beta2,
+        innovation,
+        variance,
+        slope,
+    )
+
+
+class RecursiveGarch:
+    """Carries the estimates from block to block. The step is `step` / ‖g‖, as in Table IV."""
+
+    def __init__(self, order: int, step: float, persistence: float) -> None:
+        self._state, self._reflections, self._clean = np.zeros(6), np.zeros(order), np.zeros(order + 1)
+        self._step, self._persistence = step, persistence
+
+    def follow(self, noisy: np.ndarray) -> np.ndarray:
+        """One row for each whole `GROUP` of samples, with the columns `LOG_RATIO`, `VARIANCE` and `BETAS`."""
+        out = np.empty((len(noisy) // GROUP, 5))
+        _follow(
+            noisy.astype(float),
+            self._state,
+            self._reflections,
+            self._clean,
+            self._step,
+            self._persistence,
+            out,
+        )
+        return out

@@ -1,0 +1,47 @@
+"""Minima and maxima at ever coarser steps, so that drawing costs the same at any zoom."""
+
+import numpy as np
+
+from vadgui.dsp.blocks import Progress, quietly
+
+_FIRST_STEP, _FACTOR = 64, 4
+_CHUNK = _FIRST_STEP << 14
+
+
+def _reduce(lows: np.ndarray, highs: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.fmin.reduceat(lows, starts), np.fmax.reduceat(highs, starts)
+
+
+class Pyramid:
+    """The envelope of a non-empty sequence of values."""
+
+    def __init__(self, values: np.ndarray, progress: Progress = quietly) -> None:
+        self.values = values
+        pieces = []
+        for first in range(0, len(values), _CHUNK):
+            progress(first / len(values))
+            chunk = values[first : first + _CHUNK]
+            pieces.append(_reduce(chunk, chunk, np.arange(0, len(chunk), _FIRST_STEP)))
+        lows, highs = (np.concatenate(side) for side in zip(*pieces, strict=True))
+        step = _FIRST_STEP
+        self._levels = [(1, values, values), (step, lows, highs)]
+        while len(lows) > 1024:
+            lows, highs = _reduce(lows, highs, np.arange(0, len(lows), _FACTOR))
+            step *= _FACTOR
+            self._levels.append((step, lows, highs))
+        self.low, self.high = float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs))
+
+    def envelope(self, first: int, stop: int, columns: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The middle index, minimum and maximum of about `columns` equal parts of `values[first:stop]`."""
+        first, stop = max(first, 0), min(stop, len(self.values))
+        if stop <= first:
+            return np.empty(0, int), np.empty(0), np.empty(0)
+        per_column = max((stop - first) / columns, 1)
+        step, lows, highs = next(
+            level for level in reversed(self._levels) if level[0] == 1 or 2 * level[0] <= per_column
+        )
+        begin, end = first // step, -(-stop // step)
+        starts = np.unique(np.arange(0, end - begin, per_column / step).astype(int))
+        starts = starts[starts < end - begin]
+        middles = np.minimum((begin + starts) * step + int(per_column / 2), stop - 1)
+        return middles, *_reduce(lows[begin:end], highs[begin:end], starts)

@@ -1,0 +1,50 @@
+"""Sums over a sliding window that keep their precision.
+
+A running sum subtracts what leaves the window, so a loud stretch leaves rounding errors that swamp a quiet
+one after it. Here each window is the tail of one chunk of `width` rows plus the head of the next: nothing
+is subtracted, and the cost does not grow with the width.
+"""
+
+import numpy as np
+
+from vadgui.dsp.framing import mirrored
+from vadgui.dsp.jit import kernel
+
+
+@kernel
+def _window_sums(rows: np.ndarray, width: int, offset: int, sums: np.ndarray) -> None:
+    count, columns = sums.shape
+    total = np.empty(columns)
+    for chunk in range(-(offset % width), count, width):
+        total[:] = 0.0
+        for row in range(chunk + width - 1, max(chunk, 0) - 1, -1):
+            for column in range(columns):
+                total[column] += rows[row, column]
+            if row < count:
+                for column in range(columns):
+                    sums[row, column] = total[column]
+        total[:] = 0.0
+        for row in range(chunk + 1, min(chunk + width, count)):
+            for column in range(columns):
+                total[column] += rows[row + width - 1, column]
+            if row >= 0:
+                for column in range(columns):
+                    sums[row, column] += total[column]
+
+
+def window_sums(rows: np.ndarray, width: int, offset: int = 0) -> np.ndarray:
+    """`sums[i] = rows[i : i + width].sum(axis=0)` for each whole window of a 2-D array.
+
+    `offset` is the index of `rows[0]` in the whole signal. With it, the rounding does not depend on how
+    the signal was cut into blocks.
+    """
+    sums = np.empty((len(rows) - width + 1, rows.shape[1]), rows.dtype)
+    _window_sums(np.ascontiguousarray(rows), width, offset, sums)
+    return sums
+
+
+def moving_mean(values: np.ndarray, reach: int) -> np.ndarray:
+    """The mean of each value or row and the `reach` on either side, mirrored at the ends."""
+    rows = mirrored(values, -reach, len(values) + reach)
+    width = 2 * reach + 1
+    return (window_sums(rows.reshape(len(rows), -1), width) / width).reshape(values.shape)

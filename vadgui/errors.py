@@ -1,0 +1,18 @@
+"""The one exception that stands for bad input."""
+
+
+class VadguiError(ValueError):
+    """Input that cannot be used. The message is one line for the user and names the cause."""
+
+
+def describe(error: BaseException) -> str:
+    """One line for the user about any exception."""
+    if isinstance(error, VadguiError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    elif isinstance(error, MemoryError):
+        text = "there is not enough memory for this"
+    else:
+        text = f"{type(error).__name__}: {error}"
+    return " ".join(text.splitlines())

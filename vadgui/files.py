@@ -1,0 +1,56 @@
+"""Writing files so that a failure leaves the old one whole, and finding the bundled ones."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from vadgui.errors import VadguiError
+
+RESOURCES = Path(__file__).parent / "resources"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary file beside `path`, which takes its place once it is written in full."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{target.name[:60]}.{secrets.token_hex(4)}.part")
+    try:
+        if target.exists():
+            if not target.is_file():
+                raise VadguiError(f"{path}: cannot be written: it is not a regular file")
+            if not os.access(target, os.W_OK):
+                raise VadguiError(f"{path}: cannot be written: the file is read-only")
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("r+b") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise VadguiError(f"{path}: cannot be written: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 with the line ends given, atomically."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(text.encode("utf-8", errors="replace"))
+
+
+def file_size(path: Path) -> int:
+    """The size in bytes of a file that is about to be read, or a message on why it cannot be."""
+    try:
+        if path.is_dir():
+            raise VadguiError(f"{path}: is a folder, not a file")
+        if path.exists() and not path.is_file():
+            raise VadguiError(f"{path}: is not a regular file")
+        with path.open("rb"):
+            return path.stat().st_size
+    except OSError as error:
+        raise VadguiError(f"{path}: cannot be read: {error.strerror or error}") from error

@@ -1,0 +1,1 @@
+"""Plots and label rows on the shared time axis."""

@@ -1,0 +1,1 @@
+"""Segments, the reference and its edits, and label files."""

@@ -1,0 +1,1 @@
+"""Comparing detectors with a reference."""

@@ -1,0 +1,1 @@
+"""What is open, and the background work that keeps it up to date. No Qt."""
