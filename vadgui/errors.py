@@ -16,3 +16,8 @@ def describe(error: BaseException) -> str:
     else:
         text = f"{type(error).__name__}: {error}"
     return " ".join(text.splitlines())
+
+
+def listed(names: list[str]) -> str:
+    """The first few of some users' names or texts, quoted, for a message."""
+    return ", ".join(repr(name[:40]) for name in names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)

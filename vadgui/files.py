@@ -54,3 +54,16 @@ def file_size(path: Path) -> int:
             return path.stat().st_size
     except OSError as error:
         raise VadguiError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def to_cell(text: str) -> str:
+    """A user's text for a CSV cell: an apostrophe keeps a spreadsheet from taking it for a formula."""
+    return "'" + text if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def from_cell(cell: str) -> str:
+    """Undo `to_cell`."""
+    return cell[1:] if cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS) else cell

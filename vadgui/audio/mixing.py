@@ -103,12 +103,13 @@ def mix(
     settings: NoiseSettings,
     speech: Ranges | None = None,
     *,
+    level: SpeechLevel | None = None,
     cache: Cache | None = None,
     progress: Progress = quietly,
 ) -> Mixture:
     """The recording, unscaled, plus noise whose mean power over the whole mix gives the SNR.
 
-    `speech` holds the starts and ends of the reference's speech in seconds.
+    `speech` holds the starts and ends of the reference's speech in seconds. A given `level` is not measured again.
     """
     cache = cache or Cache()
     clean, rate = recording.samples, recording.sample_rate
@@ -116,7 +117,7 @@ def mix(
     after = round(_whole_frames(settings.silence_after) * rate)
     if not settings.kind:
         return Mixture(recording, settings, np.pad(clean, (before, after)) if before or after else clean)
-    level = speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
+    level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
     count = before + len(clean) + after
 
     def measured_noise() -> tuple[np.ndarray, float]:

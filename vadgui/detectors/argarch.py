@@ -10,10 +10,10 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.noise_model import AS_PUBLISHED, TRACKING, profile_of, tracked_spectra
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.thresholding import choose_threshold, ratio_threshold, threshold_trace
+from vadgui.detectors.thresholding import MEDIAN, choose_threshold, ratio_threshold, steadied, threshold_trace
 from vadgui.dsp.framing import Framing, mirrored
 from vadgui.dsp.garch import BETAS, GROUP, LOG_RATIO, VARIANCE, RecursiveGarch
-from vadgui.dsp.grid import to_grid
+from vadgui.dsp.grid import frame_times, to_grid
 from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.jit import kernel
 
@@ -87,12 +87,13 @@ class ArGarch(Detector):
     )
     parameters = (
         ratio_threshold("Th", "Speech is where the log odds exceed their resting value in noise by this much."),
+        MEDIAN,
         Parameter(
             "frame_length", 256, 32, 2048, symbol="K", unit="samples", log=True, stage="decide",
             help="Samples at 16 kHz in each decision frame.",
         ),
         Parameter(
-            "overlap", 4.0, 0.0, 12.0, symbol="δ", unit="frames", stage="decide",
+            "overlap", 2.0, 0.0, 12.0, symbol="δ", unit="frames", stage="decide",
             help="How far the mean likelihood ratio reaches beyond the frame, on either side.",
         ),
         Parameter(
@@ -118,7 +119,7 @@ class ArGarch(Detector):
         ),
         *TRACKING,
     )  # fmt: skip
-    presets: ClassVar = {"paper": {**AS_PUBLISHED, "overlap": 0.9, "whitening": 0.0}}
+    presets: ClassVar = {"paper": {**AS_PUBLISHED, "overlap": 0.9, "median_ms": 0, "whitening": 0.0}}
 
     def analyse(self, signal: Signal, settings: Settings) -> Estimates:
         model = RecursiveGarch(settings["order"], settings["step"], settings["persistence"])
@@ -146,13 +147,13 @@ class ArGarch(Detector):
         rest = math.log(onset / (1 - stay))
         log_odds = markov_log_odds(ratios, onset, stay, 0.0 if settings["start"] == "beginning" else rest)
         times = (np.arange(len(ratios)) + 0.5) * length / self.sample_rate
-        score = to_grid(times, log_odds - rest, analysis.frames)
+        score = steadied(to_grid(times, log_odds - rest, analysis.frames), settings)
         threshold = choose_threshold(score, settings, least=0.02, most=10, share=0.4)
         hops = (np.arange(len(analysis.variance)) + 0.5) * _HOP / self.sample_rate
         traces = {
             "variance": Trace(hops, analysis.variance, lane="Variance", unit="FS²", log=True),
             "noise_variance": Trace(hops, analysis.noise_variance, lane="Variance", unit="FS²", log=True),
-            "log_odds": Trace(times, log_odds - rest, lane="Log odds", unit="nat", log=True),
+            "log_odds": Trace(frame_times(len(score)), score, lane="Log odds", unit="nat", log=True),
             "threshold": threshold_trace(times, threshold, "Log odds"),
             "log_likelihood_ratio": Trace(times, ratios, lane="Log ratio", unit="nat", log=True, hidden=True),
             "speech_probability": Trace(

@@ -1,6 +1,7 @@
 """A detector together with a checked value for each of its parameters."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from vadgui.detectors.contract import Detector
@@ -56,3 +57,11 @@ class Configuration:
             except VadguiError as error:
                 raise VadguiError(f"{self.detector.id}: {error}") from None
         return Configuration(self.detector, tuple(settings.items()))
+
+    def moved_to(self, detector: Detector) -> "Configuration":
+        """For a plugin that was loaded again: the values that its new version still takes."""
+        moved = Configuration.preset(detector)
+        for name, value in self.values:
+            with suppress(VadguiError):
+                moved = moved.changed({name: value})
+        return moved

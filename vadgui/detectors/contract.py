@@ -11,6 +11,7 @@ from vadgui.detectors.parameters import Parameter, Settings, Value
 from vadgui.dsp.blocks import Progress
 
 Shared = TypeVar("Shared")
+Memory = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,14 @@ class Signal:
     """A stretch that the user says is noise alone, in seconds."""
     reference: np.ndarray | None
     """For each frame 1 (speech), 0 (none) or -1 (unknown), if the detector asks and there is one."""
+    memory: Memory
+    """What the detector learned on another recording, if the user kept that."""
     _share: Callable[[Hashable, Callable[[], Any]], Any]
+    _ask: Callable[[Any, Progress], "Result"]
+
+    def result_of(self, configuration: Any, progress: Progress) -> "Result":
+        """What another detector, given as a `Configuration`, makes of this recording."""
+        return self._ask(configuration, progress)
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """`compute()`, run once for all detectors that ask for `key` on this signal at this rate."""
@@ -64,6 +72,8 @@ class Decision:
     """The values found for parameters that are set to "auto"."""
     note: str = ""
     """One line for the user about this run."""
+    memory: Memory = ()
+    """What was learned, in a form that can be stored and handed to a run on another recording."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +86,7 @@ class Result:
     traces: dict[str, Trace]
     found: dict[str, float]
     note: str
+    memory: Memory = ()
 
 
 class Detector(ABC):
@@ -88,6 +99,8 @@ class Detector(ABC):
     parameters: ClassVar[Sequence[Parameter]] = ()
     presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {}
     """Each preset's differences from the parameters' defaults."""
+    checked_only: ClassVar[bool] = False
+    """Whether `signal.reference` holds the checked ranges alone. Scores then leave those out."""
 
     @abstractmethod
     def analyse(self, signal: Signal, settings: Settings) -> Any:

@@ -1,7 +1,7 @@
 """Ghosh, Tsiartas and Narayanan, "Robust voice activity detection using long-term signal variability"."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -96,7 +96,7 @@ class Ltsv(Detector):
             help="A long window above this is speech. A number gives LTSV-opt, auto the adaptive eq. 7.",
         ),
         Parameter(
-            "vote", 60.0, 1.0, 100.0, symbol="c", unit="%", stage="decide",
+            "vote", 80.0, 1.0, 100.0, symbol="c", unit="%", stage="decide",
             help="The share of the long windows over a frame that must be speech.",
         ),
         Parameter(
@@ -123,18 +123,18 @@ class Ltsv(Detector):
             "average_frames", 10, 1, 60, title="Spectrum average", symbol="M", unit="frames",
             help="How many periodograms make one Bartlett-Welch spectrum.",
         ),
-        Parameter("low_frequency", 500, 0, 4000, unit="Hz", help="The lower edge of the band."),
+        Parameter("low_frequency", 200, 0, 4000, unit="Hz", help="The lower edge of the band."),
         Parameter("high_frequency", 4000, 500, 8000, unit="Hz", help="The upper edge of the band."),
         Parameter(
             "dft_size", 512, choices=(512, 1024, 2048), title="DFT size",
             help="The 20 ms window is padded to this length.",
         ),
         START,
-        FLOOR,
+        replace(FLOOR, default=-40.0),
     )  # fmt: skip
     presets: ClassVar = {
         "paper": {
-            "vote": 80.0,
+            "low_frequency": 500,
             "leash": 1e6,
             "average_frames": 20,
             "dft_size": 2048,

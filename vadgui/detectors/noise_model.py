@@ -20,7 +20,7 @@ START = Parameter(
 )
 FLOOR = Parameter(
     "noise_floor",
-    -40.0,
+    -30.0,
     -120.0,
     -10.0,
     unit="dB",
@@ -28,7 +28,7 @@ FLOOR = Parameter(
 )
 MEMORY = Parameter(
     "noise_memory",
-    3.0,
+    2.0,
     0.3,
     20.0,
     symbol="UV",

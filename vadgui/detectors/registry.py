@@ -1,18 +1,54 @@
 """All detectors, by id."""
 
+import functools
+from pathlib import Path
+
 from vadgui.detectors.argarch import ArGarch
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.ltsv import Ltsv
+from vadgui.detectors.plugins import detectors_in, installed_detectors
 from vadgui.errors import VadguiError
 
-_DETECTORS: dict[str, Detector] = {kind.id: kind() for kind in (Ltsv, ArGarch)}
+_KINDS: tuple[type[Detector], ...] = (Ltsv, ArGarch)
+BUILT_IN = {kind.id: kind() for kind in _KINDS}
+_plugins: dict[str, Detector] = {}
+
+
+def _register(found: list[Detector], source: object) -> list[str]:
+    if taken := [each.id for each in found if each.id in BUILT_IN]:
+        raise VadguiError(f"{source}: the id {taken[0]!r} belongs to a built-in detector")
+    _plugins.update((each.id, each) for each in found)
+    return [each.id for each in found]
+
+
+def load_plugin(path: str | Path) -> list[str]:
+    """Run a Python file, add the detectors that it defines, and return their ids. Loading it again replaces them."""
+    load_installed()
+    return _register(detectors_in(Path(path)), path)
+
+
+@functools.cache
+def load_installed() -> list[str]:
+    """Add the detectors of installed packages, once. Returns a line on each that failed."""
+    found, problems = installed_detectors()
+    for each in found:
+        try:
+            _register([each], "an installed package")
+        except VadguiError as error:
+            problems.append(str(error))
+    return problems
 
 
 def detectors() -> list[Detector]:
-    return list(_DETECTORS.values())
+    """Those known so far."""
+    return [*BUILT_IN.values(), *_plugins.values()]
 
 
 def find_detector(detector_id: str) -> Detector:
-    if detector_id not in _DETECTORS:
-        raise VadguiError(f"there is no detector {detector_id!r}; there are {', '.join(_DETECTORS)}")
-    return _DETECTORS[detector_id]
+    if detector_id in BUILT_IN:
+        return BUILT_IN[detector_id]
+    problems = load_installed()
+    if detector_id not in _plugins:
+        known = ", ".join(each.id for each in detectors())
+        raise VadguiError("; ".join([f"there is no detector {detector_id!r}; there are {known}", *problems]))
+    return _plugins[detector_id]

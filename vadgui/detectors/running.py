@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vadgui.audio.reading import check_samples
 from vadgui.audio.resampling import resample
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Decision, Result, Signal
+from vadgui.detectors.contract import Decision, Memory, Result, Signal
 from vadgui.detectors.registry import find_detector
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
@@ -45,26 +45,48 @@ class Source:
         )
 
 
-def _analyse(
-    source: Source,
-    configuration: Configuration,
-    noise_range: tuple[float, float] | None,
-    reference: np.ndarray | None,
-    progress: Progress,
-) -> Any:
-    detector, rate = configuration.detector, configuration.detector.sample_rate
+@dataclass(frozen=True, eq=False)
+class Hints:
+    """What the user has told a detector about the recording. The fields are those of `Signal`."""
+
+    noise_range: tuple[float, float] | None = None
+    reference: np.ndarray | None = None
+    memory: Memory = ()
+
+
+def analysis_key(configuration: Configuration, hints: Hints) -> Hashable:
+    """All that an analysis depends on, besides the samples."""
+    labels = hints.reference if configuration.uses_reference else None
+    digest = None if labels is None else hashlib.blake2b(labels.tobytes()).digest()
+    return configuration.detector, configuration.analysis_values, hints.noise_range, digest, hints.memory
+
+
+def analyse(source: Source, configuration: Configuration, hints: Hints, progress: Progress = quietly) -> Any:
+    """The slow half of `run`."""
+    detector, rate, stretch = configuration.detector, configuration.detector.sample_rate, hints.noise_range
+    if command := detector.missing():
+        raise VadguiError(f"{detector.id} is not installed. To get it: {command}")
+    if stretch and not 0 <= stretch[0] < min(stretch[1], source.duration):
+        raise VadguiError(
+            f"the noise range {stretch[0]:g} to {stretch[1]:g} s is not within the {source.duration:g} s of audio"
+        )
 
     def share(key: Hashable, compute: Callable[[], Any]) -> Any:
-        return source.cache.get(source, (rate, noise_range, key), compute, progress)
+        return source.cache.get(source, (rate, stretch, key), compute, progress)
+
+    def ask(other: Configuration, watch: Progress) -> Result:
+        return run(source, other, Hints(stretch), watch)
 
     def compute() -> Any:
         samples = source.at_rate(rate, part(progress, 0, 0.1)).view()
         samples.flags.writeable = False
-        signal = Signal(samples, rate, source.frames, part(progress, 0.1, 1), noise_range, reference, share)
+        reference = hints.reference if configuration.uses_reference else None
+        signal = Signal(
+            samples, rate, source.frames, part(progress, 0.1, 1), stretch, reference, hints.memory, share, ask
+        )
         return detector.analyse(signal, dict(configuration.analysis_values))
 
-    labels = None if reference is None else hashlib.blake2b(reference.tobytes()).digest()
-    return share((detector, configuration.analysis_values, labels), compute)
+    return share(analysis_key(configuration, hints), compute)
 
 
 def _check(decision: Decision, frames: int) -> None:
@@ -87,24 +109,15 @@ def _check(decision: Decision, frames: int) -> None:
 
 
 def run(
-    source: Source,
-    configuration: Configuration,
-    *,
-    noise_range: tuple[float, float] | None = None,
-    reference: np.ndarray | None = None,
-    progress: Progress = quietly,
+    source: Source, configuration: Configuration, hints: Hints | None = None, progress: Progress = quietly
 ) -> Result:
-    """Times count from the source's first sample. `reference` is as in `Signal`."""
+    """Times count from the source's first sample."""
+    return conclude(source, configuration, analyse(source, configuration, hints or Hints(), progress))
+
+
+def conclude(source: Source, configuration: Configuration, analysis: Any) -> Result:
+    """The fast half of `run`."""
     detector, settings = configuration.detector, configuration.settings
-    if command := detector.missing():
-        raise VadguiError(f"{detector.id} is not installed. To get it: {command}")
-    if noise_range and not 0 <= noise_range[0] < min(noise_range[1], source.duration):
-        raise VadguiError(
-            f"the noise range {noise_range[0]:g} to {noise_range[1]:g} s is not within the {source.duration:g} s of audio"
-        )
-    analysis = _analyse(
-        source, configuration, noise_range, reference if configuration.uses_reference else None, progress
-    )
     decision = detector.decide(analysis, settings)
     _check(decision, source.frames)
     in_frames = {
@@ -120,7 +133,9 @@ def run(
     ends = np.minimum(stops / FRAME_RATE, source.duration)
     segments = list(zip((starts / FRAME_RATE).tolist(), ends.tolist(), strict=True))
     score = np.array(decision.score, float)
-    return Result(score, speech, segments, dict(decision.traces), dict(decision.found), decision.note)
+    return Result(
+        score, speech, segments, dict(decision.traces), dict(decision.found), decision.note, decision.memory
+    )
 
 
 def _source(samples: ArrayLike, sample_rate: float) -> Source:
@@ -157,4 +172,4 @@ def detect(
     """
     configuration = Configuration.preset(find_detector(detector), preset).changed(parameters)
     stretch = None if noise_range is None else (float(noise_range[0]), float(noise_range[1]))
-    return run(_source(samples, sample_rate), configuration, noise_range=stretch)
+    return run(_source(samples, sample_rate), configuration, Hints(stretch))

@@ -6,7 +6,27 @@ import numpy as np
 
 from vadgui.detectors.contract import Trace
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.threshold import split
+
+MEDIAN = Parameter(
+    "median_ms",
+    310,
+    0,
+    1000,
+    title="Running median",
+    unit="ms",
+    stage="decide",
+    help="The score is replaced by its median over this span, which removes clicks and fills short dips.",
+)
+
+
+def steadied(score: np.ndarray, settings: Settings) -> np.ndarray:
+    """Apply `MEDIAN` to a score on the 10 ms grid."""
+    from scipy.ndimage import median_filter
+
+    reach = min(round(settings["median_ms"] * FRAME_RATE / 1000) // 2, (len(score) - 1) // 2)
+    return median_filter(score, 2 * reach + 1, mode="reflect") if reach else score
 
 
 def ratio_threshold(symbol: str, text: str) -> Parameter:

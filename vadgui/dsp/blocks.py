@@ -33,6 +33,8 @@ def frame_blocks(total: int, progress: Progress = quietly) -> Iterator[tuple[int
     return _blocks(total, BLOCK_FRAMES, progress)
 
 
-def sample_blocks(total: int, progress: Progress = quietly) -> Iterator[tuple[int, int]]:
+def sample_blocks(
+    total: int, progress: Progress = quietly, multiple_of: int = 1
+) -> Iterator[tuple[int, int]]:
     """(first, stop) for blocks of samples."""
-    return _blocks(total, BLOCK_SAMPLES, progress)
+    return _blocks(total, -(-BLOCK_SAMPLES // multiple_of) * multiple_of, progress)

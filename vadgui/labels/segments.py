@@ -47,10 +47,25 @@ class Segments:
         return cls(starts[firsts], reach[stops - 1], joined)
 
     @classmethod
-    def from_frames(cls, flags: np.ndarray, start: float = 0.0, end: float = np.inf) -> "Segments":
-        """The runs of true 10 ms frames. The first frame begins at `start`; nothing passes `end`."""
+    def from_frames(
+        cls, flags: np.ndarray, start: float = 0.0, end: float = np.inf, rate: float = FRAME_RATE
+    ) -> "Segments":
+        """The runs of true frames. The first frame begins at `start`; nothing passes `end`."""
         firsts, stops = runs(flags)
-        return cls.between(start + firsts / FRAME_RATE, np.minimum(start + stops / FRAME_RATE, end))
+        return cls.between(start + firsts / rate, np.minimum(start + stops / rate, end))
+
+    @classmethod
+    def span(cls, start: float, end: float, text: str = "") -> "Segments":
+        """One segment, or none if it would have no length."""
+        return cls.of([(start, end, text)])
+
+    @classmethod
+    def chain(cls, *parts: "Segments") -> "Segments":
+        """Parts that do not overlap, as one."""
+        starts, ends, texts = (
+            np.concatenate(c) for c in zip(*((p.starts, p.ends, p.texts) for p in parts), strict=True)
+        )
+        return cls(starts, ends, texts).take(np.argsort(starts, kind="stable"))
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -91,6 +106,13 @@ class Segments:
 
     def covers(self, times: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.starts, times, "right") > np.searchsorted(self.ends, times, "right")
+
+    def covered_until(self, times: np.ndarray) -> np.ndarray:
+        """The seconds that these segments cover before each time."""
+        if not len(self):
+            return np.zeros(len(times))
+        totals = np.r_[0, np.cumsum(self.ends - self.starts)]
+        return np.interp(times, np.c_[self.starts, self.ends].ravel(), np.c_[totals[:-1], totals[1:]].ravel())
 
     def to_frames(self, count: int, start: float = 0.0) -> np.ndarray:
         """For each 10 ms frame from `start` on, whether its centre is covered."""
@@ -136,7 +158,7 @@ class Segments:
         return (self.gaps() & other.gaps()).gaps()
 
     def within(self, start: float, end: float) -> "Segments":
-        return self & Segments.of([(start, end)])
+        return self.take(self.overlapping(start, end)) & Segments.span(start, end)
 
 
 def join_texts(texts: Iterable[str]) -> str:

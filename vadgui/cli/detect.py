@@ -1,0 +1,47 @@
+"""`vadgui detect`."""
+
+from pathlib import Path
+
+from vadgui.cli import options
+from vadgui.detectors.running import Hints, Source, run
+from vadgui.errors import VadguiError
+from vadgui.labels.reading import Audio, read_labels
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
+
+
+def declare(parser: options.Parser) -> None:
+    parser.add_argument("audio", type=Path, metavar="AUDIO")
+    options.add_detector(parser)
+    options.add_channel(parser)
+    parser.add_argument(
+        "--noise-range",
+        nargs=2,
+        type=options.seconds,
+        metavar=("START", "END"),
+        help="seconds of noise alone",
+    )
+    parser.add_argument(
+        "--labels", type=Path, metavar="FILE", help="a reference, for the detectors that learn from one"
+    )
+    options.add_label_output(parser)
+    options.add_label_choices(parser)
+
+
+def execute(arguments: options.Arguments) -> None:
+    configuration, format_name = options.configuration_of(arguments), options.output_format(arguments)
+    options.refuse_overwrite(arguments.output, arguments.audio, arguments.labels)
+    recording = options.recording_of(arguments.audio, arguments.channel)
+    source, audio, frames = Source(recording.samples, recording.sample_rate), Audio.of(recording), None
+    if arguments.labels:
+        imported = read_labels(arguments.labels, options.choices_of(arguments), audio)
+        options.warn(*imported.notes)
+        frames = imported.reference.frames(source.frames, checked_only=configuration.detector.checked_only)
+    try:
+        result = run(
+            source, configuration, Hints(arguments.noise_range and tuple(arguments.noise_range), frames)
+        )
+    except VadguiError as error:
+        raise VadguiError(f"{arguments.audio}: {error}") from None
+    options.warn(result.note)
+    options.put_labels(arguments, Reference(Segments.of(result.segments)), audio, format_name)

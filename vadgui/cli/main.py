@@ -1,0 +1,50 @@
+"""The command line: it picks the command, and turns bad input into one line and exit status 2."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from vadgui.cli.options import Parser
+from vadgui.errors import VadguiError, describe
+
+COMMANDS = {
+    "detect": "find the speech in a recording",
+    "detectors": "list the detectors, or one's parameters",
+    "mix": "add noise at an exact SNR",
+    "convert": "convert labels from one format to another",
+    "score": "score labels against a reference",
+    "tune": "search for a detector's best parameters",
+    "sweep": "score detectors over files, noises and SNRs",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    name = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "window"
+    command = importlib.import_module(f"vadgui.cli.{name}")
+    if name in COMMANDS:
+        parser = Parser(f"vadgui {name}", COMMANDS[name].capitalize().replace("snr", "SNR") + ".")
+    else:
+        parser = Parser(
+            "vadgui", "A workbench for voice activity detection. With no command, it opens the window."
+        )
+        parser.epilog = "commands, each with its own --help:\n" + "\n".join(
+            f"  {n:10} {text}" for n, text in COMMANDS.items()
+        )
+    command.declare(parser)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        status = command.execute(parser.parse_args(arguments))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (VadguiError, OSError, MemoryError) as error:
+        print(f"vadgui: {describe(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status or 0

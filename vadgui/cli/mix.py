@@ -1,0 +1,42 @@
+"""`vadgui mix`."""
+
+from pathlib import Path
+
+from vadgui.audio.mixing import LEVELS, mix
+from vadgui.audio.writing import write_audio
+from vadgui.cli import options
+from vadgui.errors import VadguiError
+from vadgui.labels.reading import Audio, read_labels
+
+
+def declare(parser: options.Parser) -> None:
+    parser.add_argument("audio", type=Path, metavar="AUDIO")
+    options.add_noise(parser, required=True)
+    options.add_channel(parser)
+    parser.add_argument(
+        "--labels", type=Path, metavar="FILE", help="measure the speech level over the speech in this file"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="AUDIO", help=".wav (32-bit float), .flac or .ogg"
+    )
+    options.add_label_choices(parser)
+
+
+def execute(arguments: options.Arguments) -> None:
+    settings, speech = options.noise_of(arguments), None
+    options.refuse_overwrite(arguments.output, arguments.audio, Path(settings.kind))
+    recording = options.recording_of(arguments.audio, arguments.channel)
+    notes = []
+    if arguments.labels:
+        imported = read_labels(arguments.labels, options.choices_of(arguments), Audio.of(recording))
+        segments, notes = imported.reference.speech.within(0, recording.duration), imported.notes
+        if not len(segments):
+            raise VadguiError(f"{arguments.labels}: has no speech within the recording, so no SNR can be set")
+        speech = segments.starts, segments.ends
+    mixture = mix(recording, settings, speech)
+    write_audio(arguments.output, mixture.samples, mixture.sample_rate)
+    options.warn(*notes)
+    if level := mixture.level:
+        print(
+            f"{arguments.output}: {settings.snr:g} dB SNR against {LEVELS[level.basis]}, {level.decibels:.2f} dBFS"
+        )

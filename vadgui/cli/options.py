@@ -1,0 +1,206 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+import re
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from vadgui.audio.mixing import LEVELS, NoiseSettings
+from vadgui.audio.noise import KINDS, check_kind
+from vadgui.audio.reading import Recording, read_audio
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.presets import find_preset, load_preset
+from vadgui.detectors.registry import find_detector, load_plugin
+from vadgui.errors import VadguiError
+from vadgui.labels.formats.model import UNITS
+from vadgui.labels.reading import Audio, Choices
+from vadgui.labels.reference import Reference
+from vadgui.labels.writing import FORMATS, format_of, render, shortfalls, write_labels
+
+Arguments = argparse.Namespace
+
+
+class Parser(argparse.ArgumentParser):
+    """Options cannot be abbreviated, so that a new one never breaks a script."""
+
+    def __init__(self, program: str, description: str) -> None:
+        super().__init__(
+            program,
+            None,
+            description,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that "--snr -10,0" is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise VadguiError(f"{message} (see {self.prog} --help)")
+
+
+def warn(*lines: str) -> None:
+    for line in filter(None, lines):
+        print(f"vadgui: note: {line}", file=sys.stderr)
+
+
+def seconds(text: str) -> float:
+    if not 0 <= (value := float(text)) < math.inf:
+        raise ValueError(text)
+    return value
+
+
+def count(text: str) -> int:
+    if (value := int(text)) < 1:
+        raise ValueError(text)
+    return value
+
+
+def add_channel(parser: Parser) -> None:
+    parser.add_argument(
+        "--channel", type=count, metavar="N", help="use this channel, from 1 (default: the mix of all)"
+    )
+
+
+def recording_of(path: Path, channel: int | None = None) -> Recording:
+    """`channel` counts from 1. Headers lie about length, so a file that ends early gets a note and is used."""
+    recording = read_audio(path, channel and channel - 1)
+    warn(recording.damage)
+    return recording
+
+
+def add_plugins(parser: Parser) -> None:
+    parser.add_argument(
+        "--plugin",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="run a Python file that defines detectors",
+    )
+
+
+def load_plugins(arguments: Arguments) -> None:
+    for path in arguments.plugin:
+        load_plugin(path)
+
+
+def add_detector(parser: Parser) -> None:
+    parser.add_argument(
+        "-d", "--detector", metavar="ID", help="see `vadgui detectors`; a preset file names its own"
+    )
+    parser.add_argument(
+        "--preset", default="default", metavar="NAME|FILE", help="default, paper, or a saved preset"
+    )
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
+    add_plugins(parser)
+
+
+def configuration_of(arguments: Arguments) -> Configuration:
+    load_plugins(arguments)
+    if arguments.detector:
+        configuration = find_preset(find_detector(arguments.detector), arguments.preset)
+    elif Path(arguments.preset).is_file():
+        configuration = load_preset(Path(arguments.preset))
+    else:
+        raise VadguiError("name a detector with -d; `vadgui detectors` lists them")
+    if bad := [each for each in arguments.set if "=" not in each]:
+        raise VadguiError(f"--set takes NAME=VALUE, not {bad[0]!r}")
+    return configuration.changed(
+        {name.strip(): value.strip() for name, value in (each.split("=", 1) for each in arguments.set)}
+    )
+
+
+def named_configuration(name: str) -> Configuration:
+    """From ID, ID:PRESET, or the path of a preset file."""
+    if name.lower().endswith(".json") and (":" not in name or Path(name).is_file()):
+        return load_preset(Path(name))
+    detector, _, preset = name.partition(":")
+    return find_preset(find_detector(detector), preset or "default")
+
+
+def add_noise(parser: Parser, *, required: bool) -> None:
+    parser.add_argument(
+        "--noise", required=required, metavar="KIND|FILE", help=f"an audio file, or {', '.join(KINDS)}"
+    )
+    parser.add_argument("--snr", type=float, required=required, metavar="DB", help="from -20 to 40")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same seed gives the same noise")
+    parser.add_argument(
+        "--level", choices=list(LEVELS), default="reference",
+        help="the speech level: over the labelled speech (default), ITU-T P.56 (default without labels), or the whole file",
+    )  # fmt: skip
+    for side in ("before", "after"):
+        parser.add_argument(
+            f"--silence-{side}", type=seconds, default=0.0, metavar="SECONDS", help=f"add silence {side}"
+        )
+
+
+def noise_of(arguments: Arguments) -> NoiseSettings:
+    if arguments.noise:
+        check_kind(arguments.noise)
+    elif arguments.snr is not None:
+        raise VadguiError("--snr needs --noise")
+    snr = NoiseSettings.snr if arguments.snr is None else arguments.snr
+    return NoiseSettings(
+        arguments.noise or "",
+        snr,
+        arguments.seed,
+        arguments.level,
+        arguments.silence_before,
+        arguments.silence_after,
+    )
+
+
+def add_label_choices(parser: Parser) -> None:
+    group = parser.add_argument_group("reading labels")
+    group.add_argument(
+        "--tier", default="", metavar="NAME", help="the tier or the recording's id; '*' for all together"
+    )
+    group.add_argument("--units", choices=UNITS, default="", help="the unit of the times")
+    group.add_argument("--rate", type=count, metavar="HZ", help="the sample rate of times in samples")
+    group.add_argument(
+        "--speech", action="append", default=[], metavar="TEXT", help="count this text as speech"
+    )
+    group.add_argument(
+        "--non-speech", action="append", default=[], metavar="TEXT", help="do not count this text as speech"
+    )
+    group.add_argument(
+        "--encoding", default="", metavar="NAME", help="the code page of a file that is not Unicode"
+    )
+
+
+def choices_of(arguments: Arguments) -> Choices:
+    speech, other = (
+        frozenset(map(str.casefold, texts)) for texts in (arguments.speech, arguments.non_speech)
+    )
+    return Choices(arguments.tier, arguments.units, arguments.rate, speech, other, arguments.encoding)
+
+
+def add_label_output(parser: Parser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="LABELS", help="the extension picks the format (default: print)"
+    )
+    parser.add_argument(
+        "--format", choices=list(FORMATS), default="", help="the format, where the extension leaves it open"
+    )
+
+
+def put_labels(arguments: Arguments, reference: Reference, audio: Audio, format_name: str) -> None:
+    if arguments.output:
+        write_labels(arguments.output, reference, audio, format_name)
+        warn(*shortfalls(reference, format_name))
+    else:
+        sys.stdout.write(render(reference, format_name, audio))
+
+
+def output_format(arguments: Arguments) -> str:
+    return arguments.format or (format_of(arguments.output) if arguments.output else "audacity")
+
+
+def refuse_overwrite(output: Path | None, *inputs: Path | None) -> None:
+    if (
+        output
+        and output.exists()
+        and any(each and each.exists() and output.samefile(each) for each in inputs)
+    ):
+        raise VadguiError(f"{output}: is also an input; choose another name")

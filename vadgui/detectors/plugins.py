@@ -1,0 +1,82 @@
+"""Users' own detectors, from a Python file or from an installed package's entry point."""
+
+import itertools
+import re
+import sys
+import traceback
+import types
+from pathlib import Path
+
+from vadgui.detectors.configuration import Configuration, preset_names
+from vadgui.detectors.contract import Detector
+from vadgui.detectors.parameters import TIDYING, Parameter
+from vadgui.errors import VadguiError, describe
+from vadgui.files import file_size
+
+ENTRY_POINT_GROUP = "vadgui.detectors"
+_numbers = itertools.count()
+
+
+def checked(kind: object) -> Detector:
+    """An instance of a detector class whose declarations are in order."""
+    if not (isinstance(kind, type) and issubclass(kind, Detector)):
+        raise VadguiError(f"{kind!r} is not a subclass of vadgui.Detector")
+    detector = kind()
+    if not re.fullmatch(r"[A-Za-z][\w-]*", str(getattr(detector, "id", ""))):
+        raise VadguiError(f"{kind.__name__} needs an id of letters, digits, - and _")
+    if type(detector.sample_rate) is not int or not 100 <= detector.sample_rate <= 192000:
+        raise VadguiError(f"{detector.id}: sample_rate must be a whole number from 100 to 192000")
+    if not all(isinstance(each, Parameter) for each in detector.parameters):
+        raise VadguiError(f"{detector.id}: parameters must be a sequence of vadgui.Parameter")
+    names = [each.name for each in (*detector.parameters, *TIDYING)]
+    if len(set(names)) < len(names):
+        raise VadguiError(f"{detector.id}: two parameters share a name")
+    if not all(isinstance(text, str) for text in (detector.name, detector.summary, detector.missing())):
+        raise VadguiError(f"{detector.id}: name, summary and missing() must be text")
+    for name in preset_names(detector):
+        Configuration.preset(detector, name)
+    return detector
+
+
+def failure(error: BaseException, filename: str) -> str:
+    """What went wrong, with the line in the plugin's file if it is known."""
+    lines = [
+        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename
+    ]
+    return (f"line {lines[-1]}: " if lines else "") + describe(error)
+
+
+def detectors_in(path: Path) -> list[Detector]:
+    """Run a file afresh, and return the detectors that it defines."""
+    file_size(path)
+    module = types.ModuleType(f"vadgui_plugin_{next(_numbers)}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        found = [
+            checked(kind)
+            for kind in vars(module).values()
+            if isinstance(kind, type)
+            and issubclass(kind, Detector)
+            and kind.__module__ == module.__name__
+            and "id" in vars(kind)
+        ]
+    except (Exception, SystemExit) as error:
+        raise VadguiError(f"{path}: {failure(error, str(path))}") from None
+    if not found:
+        raise VadguiError(f"{path}: defines no subclass of vadgui.Detector with an id")
+    return found
+
+
+def installed_detectors() -> tuple[list[Detector], list[str]]:
+    """The detectors that packages offer, and a line on each that failed."""
+    from importlib.metadata import entry_points
+
+    found, problems = [], []
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        try:
+            found.append(checked(entry.load()))
+        except (Exception, SystemExit) as error:
+            problems.append(f"the installed detector {entry.name!r} failed to load: {describe(error)}")
+    return found, problems

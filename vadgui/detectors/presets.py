@@ -1,0 +1,34 @@
+"""Preset files: one detector's settings, as versioned JSON."""
+
+from pathlib import Path
+
+from vadgui import storage
+from vadgui.detectors.configuration import Configuration, preset_names
+from vadgui.detectors.contract import Detector
+from vadgui.detectors.registry import find_detector
+from vadgui.errors import VadguiError
+
+FORMAT, VERSION = "vadgui-preset", 1
+
+
+def save_preset(path: Path, configuration: Configuration) -> None:
+    """Every value is written, so that a later change of a default leaves the preset as it is."""
+    storage.store(
+        path, FORMAT, VERSION, {"detector": configuration.detector.id, "parameters": configuration.settings}
+    )
+
+
+def load_preset(path: Path) -> Configuration:
+    with storage.reading(path, FORMAT, VERSION) as document:
+        detector = find_detector(storage.expect(document["detector"], str))
+        return Configuration.preset(detector).changed(storage.expect(document["parameters"], dict))
+
+
+def find_preset(detector: Detector, name: str) -> Configuration:
+    """`name` is one of the detector's own presets, or the path of a preset file for it."""
+    if name in preset_names(detector) or not (Path(name).suffix or Path(name).exists()):
+        return Configuration.preset(detector, name)
+    configuration = load_preset(Path(name))
+    if configuration.detector.id != detector.id:
+        raise VadguiError(f"{name}: is a preset for {configuration.detector.id}, not for {detector.id}")
+    return configuration

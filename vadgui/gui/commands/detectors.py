@@ -1,0 +1,97 @@
+"""The Detectors menu: copies, presets, the noise sample and plugins."""
+
+from functools import partial
+from pathlib import Path
+
+from vadgui.detectors.presets import load_preset, save_preset
+from vadgui.detectors.registry import find_detector, load_plugin
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import present
+from vadgui.workspace.events import Event
+
+
+class DetectorCommands:
+    """`registered` comes when there are new detectors to list."""
+
+    def __init__(self, shell: Shell, plugins: list[Path]) -> None:
+        self._shell, self._runs, self._plugins = shell, shell.workspace.runs, list(plugins)
+        self.registered = Event()
+        menu, add, runs, view = shell.menus["Detectors"], shell.add, self._runs, shell.workspace.view
+        add(menu, "&Next detector", partial(self._step, 1), "Down", when=lambda: runs.focus, in_lanes=True)
+        add(menu, "Pre&vious detector", partial(self._step, -1), "Up", when=lambda: runs.focus, in_lanes=True)
+        add(menu, "&Duplicate", self._duplicate, "Ctrl+D", when=lambda: runs.focus)
+        add(
+            menu, "&Remove", lambda: runs.remove(present(runs.focus)), "Ctrl+Shift+D", when=lambda: runs.focus
+        )
+        add(menu, "&Save preset…", self._save_preset, when=lambda: runs.focus)
+        add(menu, "&Load preset…", self._load_preset, when=lambda: True)
+        menu.addSeparator()
+        add(
+            menu,
+            "Use the selection as the noise sample",
+            lambda: self._sample(view.selection),
+            "Ctrl+N",
+            when=lambda: view.has_selection,
+        )
+        add(menu, "Forget the noise sample", partial(self._sample, None), when=lambda: runs.noise_range)
+        menu.addSeparator()
+        add(menu, "Load a plu&gin…", self._pick_plugin, when=lambda: True)
+        add(
+            menu,
+            "Reload plugins",
+            lambda: self.load_plugins(self._plugins),
+            "Ctrl+R",
+            when=lambda: self._plugins,
+        )
+        menu.addSeparator()
+        add(menu, "Cancel the work", shell.workspace.jobs.cancel, "Ctrl+.", when=lambda: True)
+        add(menu, "Run again", runs.refresh_all, "F5")
+        menu.addSeparator()
+
+    def _step(self, direction: int) -> None:
+        order = list(self._runs)
+        self._runs.set_focus(order[(order.index(present(self._runs.focus)) + direction) % len(order)])
+
+    def _duplicate(self) -> None:
+        run = present(self._runs.focus)
+        self._runs.add(run.configuration, memory=run.memory)
+
+    def _sample(self, stretch: tuple[float, float] | None) -> None:
+        self._runs.set_noise_range(stretch)
+        self._shell.lanes.waveform.invalidate()
+        self._shell.refresh()
+
+    def _save_preset(self) -> None:
+        configuration = present(self._runs.focus).configuration
+        suggestion = self._shell.folder / f"{configuration.detector.id}-preset.json"
+        if target := self._shell.pick_target("Save the preset", suggestion, {"Preset": ".json"}):
+            self._shell.workspace.jobs.submit(
+                ("export", target), lambda _: save_preset(target[0], configuration), lambda _: None
+            )
+
+    def _load_preset(self) -> None:
+        """It applies to the detector in focus if it is for that one; otherwise its detector is added."""
+        if path := self._shell.pick_file("Load a preset", "Presets (*.json)"):
+            configuration, run = load_preset(path), self._runs.focus
+            if run and run.configuration.detector is configuration.detector:
+                self._runs.configure(run, configuration, "preset")
+            else:
+                self._runs.add(configuration)
+
+    def _pick_plugin(self) -> None:
+        if path := self._shell.pick_file("Load a plugin (this runs its code)", "Python (*.py)"):
+            self.load_plugins([path])
+
+    def load_plugins(self, paths: list[Path]) -> None:
+        self._plugins = list(dict.fromkeys([*self._plugins, *paths]))
+        self._shell.refresh()
+        for path in paths:
+            self._shell.workspace.jobs.submit(
+                ("plugin", path), lambda _, p=path: load_plugin(p), self._take, title="Loading"
+            )  # type: ignore[misc]
+
+    def _take(self, ids: list[str]) -> None:
+        self._shell.workspace.restore_runs()
+        for detector in map(find_detector, ids):
+            self._runs.renew(detector)
+        self.registered.emit()

@@ -1,0 +1,68 @@
+"""The Help menu. The list of keys is read from the menus, so it cannot fall behind them."""
+
+from collections.abc import Iterator
+
+from PyQt6.QtGui import QKeySequence
+from PyQt6.QtWidgets import QDialog, QMenu, QMessageBox, QTreeWidget, QTreeWidgetItem
+
+from vadgui import __version__
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import column
+
+_MOUSE = (
+    ("Zoom", "Wheel"),
+    ("Pan", "Shift+wheel, middle button, or the overview"),
+    ("Scroll the lanes", "Wheel over their names"),
+    ("Select", "Drag; Shift+click extends"),
+    ("Select an error or a segment", "Double-click in a detector's lane"),
+    ("Set a threshold", "Drag its dashed line"),
+    ("Create, move, resize a segment", "Drag in the reference lane"),
+    ("Resize a lane", "Drag the gap below it"),
+)
+_ABOUT = (
+    f"vadgui {__version__}, a workbench for voice activity detection.\n\n"
+    "The bundled examples are synthetic speech, labelled by rule.\n"
+    "The window uses PyQt6, which is licensed under the GPL, version 3."
+)
+
+
+def _keys_in(menu: QMenu) -> Iterator[tuple[str, str]]:
+    for action in menu.actions():
+        if inner := action.menu():
+            title = inner.title().replace("&", "")
+            yield from ((f"{title}: {name[0].lower()}{name[1:]}", keys) for name, keys in _keys_in(inner))
+        elif keys := [key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts()]:
+            yield (
+                action.iconText().partition(":")[0].removesuffix("…"),
+                "  or  ".join([*keys, *filter(None, [action.data()])]),
+            )
+
+
+class HelpCommands:
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        shell.add(shell.menus["Help"], "&Keys and mouse", self._list_keys, "F1", when=lambda: True)
+        shell.add(
+            shell.menus["Help"],
+            "&About",
+            lambda: QMessageBox.about(shell.window, "vadgui", _ABOUT),
+            when=lambda: True,
+        )
+
+    def _list_keys(self) -> None:
+        dialog, tree = QDialog(self._shell.window), QTreeWidget()
+        tree.setHeaderLabels(["To do this", "Use"])
+        groups = {
+            "Mouse": list(_MOUSE),
+            **{title: list(_keys_in(menu)) for title, menu in self._shell.menus.items()},
+        }
+        for title, entries in groups.items():
+            group = QTreeWidgetItem(tree, [title])
+            group.addChildren([QTreeWidgetItem(list(entry)) for entry in entries])
+        tree.expandAll()
+        tree.resizeColumnToContents(0)
+        dialog.setWindowTitle("Keys and mouse")
+        dialog.setLayout(column(tree, margin=6))
+        dialog.resize(720, 620)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.show()

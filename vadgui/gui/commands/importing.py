@@ -1,0 +1,60 @@
+"""Loading a label file as the reference or as an extra lane."""
+
+import itertools
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from vadgui.gui.dialogs.importing import ImportDialog
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import menu_text, present
+from vadgui.labels.beside import LABEL_SUFFIXES
+from vadgui.labels.formats.model import LabelFile
+from vadgui.labels.parsing import parse_file
+from vadgui.workspace.labels import ExtraLane
+
+_FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem'))} *.TextGrid segments)"
+
+
+class ImportCommands:
+    def __init__(self, shell: Shell) -> None:
+        self._shell, self._workspace, self._labels = shell, shell.workspace, shell.workspace.labels
+        shell.add(shell.menus["File"], "&Import labels…", self._pick, "Ctrl+Shift+I")
+        self._removal = present(shell.menus["File"].addMenu("Remove an imported lane"))
+        self._labels.lanes_changed.connect(lambda: self._removal.setEnabled(bool(self._labels.lanes)))
+        self._removal.aboutToShow.connect(self._list_lanes)
+
+    def _pick(self) -> None:
+        if path := self._shell.pick_file("Import labels", _FILTER):
+            self.choose(path)
+
+    def choose(self, path: Path) -> None:
+        self._workspace.jobs.submit(
+            "import", lambda _: parse_file(path), partial(self._ask, path), title="Reading labels"
+        )
+
+    def _ask(self, path: Path, file: LabelFile) -> None:
+        dialog = ImportDialog(self._shell, path, file)
+        dialog.accepted.connect(lambda: self._take(path, dialog))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _take(self, path: Path, dialog: ImportDialog) -> None:
+        imported, labels = present(dialog.imported), self._labels
+        if not dialog.as_reference:
+            name, taken = f"{path.name} {imported.tier}".strip(), {lane.title for lane in labels.lanes}
+            title = next(t for n in itertools.count(1) if (t := name + f" {n}" * (n > 1)) not in taken)
+            labels.set_lanes("Add a lane", (*labels.lanes, ExtraLane(title, imported.reference.speech)))
+        elif imported.format == "uem":
+            outside = imported.reference.speech.gaps(0, present(self._workspace.audio.duration))
+            labels.edit("Import the ranges that count", replace(labels.reference, ignored=outside))
+        else:
+            labels.edit("Import labels", imported.reference)
+            self._workspace.labels_path = path
+
+    def _list_lanes(self) -> None:
+        self._removal.clear()
+        for lane in self._labels.lanes:
+            rest = tuple(other for other in self._labels.lanes if other is not lane)
+            action = present(self._removal.addAction(menu_text(lane.title)))
+            action.triggered.connect(lambda _, rest=rest: self._labels.set_lanes("Remove a lane", rest))

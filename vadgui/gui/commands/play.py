@@ -1,0 +1,76 @@
+"""The Play menu."""
+
+from functools import partial
+
+from PyQt6.QtGui import QActionGroup
+
+from vadgui.gui.playback import Player
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import choice
+from vadgui.workspace.listening import MODES
+
+_AROUND_EDGE = 0.5
+
+
+class PlayCommands:
+    def __init__(self, shell: Shell) -> None:
+        self._shell, self._view = shell, shell.workspace.view
+        self.player = player = Player(shell.workspace, shell.window)
+        menu = shell.menus["Play"]
+        self._play = shell.add(menu, "&Play or stop", self.toggle, "Space", icon_name="play")
+        self._pause = shell.add(
+            menu, "P&ause", player.pause, "P", when=lambda: player.playing, icon_name="pause", checked=False
+        )
+        loop = shell.add(
+            menu,
+            "&Loop",
+            lambda: setattr(player, "loop", loop.isChecked()),
+            "L",
+            icon_name="loop",
+            checked=False,
+        )
+        menu.addSeparator()
+        shell.add(menu, "Play around the selection's &start", partial(self._around, 0), "Q")
+        shell.add(menu, "Play around the selection's &end", partial(self._around, 1), "W")
+        menu.addSeparator()
+        self.modes = choice(
+            MODES, lambda: self._listen(self.modes.currentData()), "What is played (keys 1 to 4)."
+        )
+        self.modes.setMinimumContentsLength(14)
+        self.modes.setMaximumWidth(self.modes.sizeHint().width())
+        group, self._mode_actions = QActionGroup(menu), {}
+        for key, (mode, title) in enumerate(MODES.items(), 1):
+            action = shell.add(
+                menu, f"Listen to {title.lower()}", partial(self._listen, mode), str(key), checked=key == 1
+            )
+            self._mode_actions[mode] = action
+            group.addAction(action)
+        player.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        self._shell.set_icon(self._play, "stop" if self.player.playing else "play")
+        self._pause.setChecked(self.player.paused)
+        self._shell.refresh()
+
+    def _listen(self, mode: str) -> None:
+        self.player.mode = mode
+        self.modes.setCurrentIndex(self.modes.findData(mode))
+        self._mode_actions[mode].setChecked(True)
+
+    def toggle(self) -> None:
+        """Plays the selection, or from the cursor on."""
+        view = self._view
+        if self.player.paused:
+            self.player.pause()
+        elif self.player.playing:
+            self.player.stop()
+        elif view.has_selection:
+            self.player.play(*view.selection)
+        else:
+            self.player.play(
+                view.selection[0] if view.selection[0] < view.bounds[1] else view.bounds[0], view.bounds[1]
+            )
+
+    def _around(self, side: int) -> None:
+        edge = self._view.selection[side]
+        self.player.play(self._view.clamp(edge - _AROUND_EDGE), self._view.clamp(edge + _AROUND_EDGE))

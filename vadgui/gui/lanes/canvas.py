@@ -1,0 +1,162 @@
+"""Drawing on a time axis. Whatever the zoom, the work is bounded by the lane's width in pixels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+
+from vadgui.gui import theme
+from vadgui.labels.segments import Segments
+
+MOST_RECTANGLES = 250
+_FAR = 1e5
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 and 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
+
+
+def multiples(step: float, low: float, high: float) -> list[float]:
+    return [index * step for index in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
+def time_step(span: float, width: float) -> float:
+    least = span / max(width, 1) * (70 if span > 1 else 95)
+    return (
+        round_step(least)
+        if least <= 10
+        else next((s for s in (15, 30, 60, 120, 300, 600, 900, 1800) if s >= least), 3600)
+    )
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A lane's vertical scale."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    def share(self, values: np.ndarray) -> np.ndarray:
+        """0 at the bottom, 1 at the top. What lies outside is drawn on the edge."""
+        values = np.clip(np.nan_to_num(np.asarray(values, float), nan=self.low), self.low, self.high)
+        if self.log:
+            return np.log(values / self.low) / math.log(self.high / self.low)
+        return (values - self.low) / (self.high - self.low)
+
+    def value(self, share: float) -> float:
+        return (
+            self.low * (self.high / self.low) ** share
+            if self.log
+            else self.low + share * (self.high - self.low)
+        )
+
+    def ticks(self, height: float) -> list[float]:
+        count = max(height / 22, 2)
+        if self.log:
+            low, high = math.log10(self.low), math.log10(self.high)
+            return [10**power for power in multiples(math.ceil((high - low) / count), low, high)]
+        return multiples(round_step((self.high - self.low) / count), self.low, self.high)
+
+
+class Canvas:
+    """A painter, the rectangle that the times from `start` to `end` fill, and the theme."""
+
+    def __init__(self, painter: QPainter, area: QRectF, start: float, end: float) -> None:
+        self.painter, self.area, self.start, self.end, self.theme = painter, area, start, end, theme.current()
+        device = painter.device()
+        self.ratio = device.devicePixelRatioF() if device else 1.0
+        self.columns = max(round(area.width()), 1)
+        self.per_second = area.width() / (end - start)
+
+    def x(self, time: float) -> float:
+        return min(max(self.area.left() + (time - self.start) * self.per_second, -_FAR), _FAR)
+
+    def y(self, axis: Axis, values: np.ndarray) -> np.ndarray:
+        return self.area.bottom() - 1.5 - axis.share(values) * (self.area.height() - 3)
+
+    def band(self, start: float, end: float, top: float = 0, bottom: float = 1) -> QRectF:
+        """`top` and `bottom` are shares of the height."""
+        left, height = self.x(start), self.area.height()
+        return QRectF(
+            left, self.area.top() + top * height, max(self.x(end) - left, 1), (bottom - top) * height
+        )
+
+    def rule(self, time: float, colour: QColor | str, width: int = 1) -> None:
+        self.painter.fillRect(
+            QRectF(round(self.x(time) - width / 2), self.area.top(), width, self.area.height()),
+            QColor(colour),
+        )
+
+    def line(
+        self, times: np.ndarray, ys: np.ndarray, colour: QColor, *, smooth: bool, dashed: bool = False
+    ) -> None:
+        """With a pen of one device pixel, since any wider one is several times slower."""
+        if len(times) < 2:
+            return
+        polygon = QPolygonF()
+        polygon.resize(len(times))
+        memory = polygon.data()
+        memory.setsize(16 * len(times))
+        points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
+        points[:, 0] = np.clip(self.area.left() + (times - self.start) * self.per_second, -_FAR, _FAR)
+        points[:, 1] = ys
+        pen = QPen(colour, 0)
+        if dashed:
+            pen.setDashPattern([5 * self.ratio, 3 * self.ratio])
+        self.painter.setPen(pen)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+        self.painter.drawPolyline(polygon)
+        if smooth or self.ratio > 1:
+            self.painter.drawPolyline(polygon.translated(0.5, 0.5 if smooth else 0))
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+    def envelope(self, times: np.ndarray, lows: np.ndarray, highs: np.ndarray, colour: QColor) -> None:
+        """A stroke from each column's least to its greatest value; a smooth line where they are close."""
+        if len(times) and np.mean(np.abs(highs - lows)) < 1.5 and np.max(np.abs(highs - lows)) < 25:
+            self.line(times, (lows + highs) / 2, colour, smooth=True)
+            return
+        ys = np.c_[lows, highs]
+        ys[1::2] = ys[1::2, ::-1]
+        self.line(np.repeat(times, 2), ys.ravel(), colour, smooth=False)
+
+    def spans(self, segments: Segments, colour: QColor | str, top: float = 0, bottom: float = 1) -> None:
+        """Rectangles; or, where they are too many to tell apart, a shade that says how much each pixel holds."""
+        visible, colour = segments.take(segments.overlapping(self.start, self.end)), QColor(colour)
+        if len(visible) <= MOST_RECTANGLES:
+            for start, end, _ in visible:
+                self.painter.fillRect(self.band(start, end, top, bottom), colour)
+            return
+        edges = np.linspace(self.start, self.end, self.columns + 1)
+        cover = np.clip(np.diff(visible.covered_until(edges)) * self.per_second, 0, 1)
+        pixels = np.tile(np.array(colour.getRgb(), np.uint8), (self.columns, 1))
+        pixels[:, 3] = colour.alpha() * np.where(cover > 1e-6, 0.15 + 0.85 * cover, 0)
+        image = QImage(pixels.tobytes(), self.columns, 1, QImage.Format.Format_RGBA8888).copy()
+        self.painter.drawImage(self.band(self.start, self.end, top, bottom), image)
+
+    def caption(
+        self,
+        entries: list[tuple[str, QColor | None]],
+        *,
+        right: bool = False,
+        middle: bool = False,
+        backed: bool = True,
+    ) -> None:
+        """A legend on a backing: each text with a dash of its colour."""
+        painter, metrics = self.painter, self.painter.fontMetrics()
+        widths = [metrics.horizontalAdvance(text) + (22 if colour else 8) for text, colour in entries]
+        width, height = min(sum(widths), self.area.width() - 4), metrics.height()
+        x = self.area.right() - 2 - width if right else self.area.left() + 2
+        y = self.area.center().y() - height / 2 if middle else self.area.top() + 1
+        painter.fillRect(QRectF(x, y, width, height), theme.translucent(self.theme.paper, 0.85 * backed))
+        painter.setPen(QColor(self.theme.ink))
+        for (text, colour), each in zip(entries, widths, strict=True):
+            if colour:
+                painter.fillRect(QRectF(x + 4, y + height / 2 - 1, 11, 3), colour)
+            shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+            painter.drawText(QPointF(x + (18 if colour else 4), y + metrics.ascent()), shown)
+            x += each

@@ -1,0 +1,244 @@
+"""What all lanes share: the gutter, the time axis, the selection, and the mouse."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PyQt6.QtWidgets import QWidget
+
+from vadgui.gui import theme
+from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
+from vadgui.gui.widgets import present
+from vadgui.workspace.workspace import Workspace
+
+GUTTER = 104
+GRIP = 5
+"""How near, in pixels, the mouse must come to grab something."""
+Drag = Callable[[QMouseEvent], None]
+_LEFT, _RIGHT = (
+    Qt.AlignmentFlag.AlignVCenter | side for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
+
+
+class Lane(QWidget):
+    """Keeps a picture of its content, so that the pointer and the playhead move over it cheaply."""
+
+    hovered = pyqtSignal(float)
+    least_height, usual_height, grows = 44, 90, True
+
+    def __init__(self, workspace: Workspace, key: str, title: str) -> None:
+        super().__init__()
+        self.workspace, self.view, self.key, self.title = workspace, workspace.view, key, title
+        self.subject: object = None
+        """The run or the extra lane that this one shows, and goes with."""
+        self._picture: QPixmap | None = None
+        self._drag: Drag | None = None
+        self.setMouseTracking(True)
+        self.setMinimumSize(GUTTER + 60, self.least_height)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName(title)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+        self.setFont(font)
+
+    def sizeHint(self) -> QSize:
+        return QSize(400, self.usual_height)
+
+    @property
+    def dragging(self) -> bool:
+        return self._drag is not None
+
+    @property
+    def area(self) -> QRectF:
+        return QRectF(GUTTER, 0, self.width() - GUTTER, self.height())
+
+    @property
+    def times(self) -> tuple[float, float]:
+        return self.view.start, self.view.end
+
+    @property
+    def grip_seconds(self) -> float:
+        return GRIP * (self.times[1] - self.times[0]) / self.area.width()
+
+    def time_at(self, x: float) -> float:
+        start, end = self.times
+        return start + (x - GUTTER) / self.area.width() * (end - start)
+
+    def x_of(self, time: float) -> float:
+        start, end = self.times
+        return GUTTER + (time - start) / (end - start) * self.area.width()
+
+    # What a lane draws and says
+
+    def axis(self) -> Axis | None:
+        return None
+
+    def subtitle(self) -> str:
+        """The unit of the axis, or another line below the title."""
+        return ""
+
+    def colour(self) -> QColor | None:
+        """The stripe in the gutter."""
+        return None
+
+    def has_focus_run(self) -> bool:
+        return False
+
+    def draw(self, canvas: Canvas) -> None:
+        """The content."""
+
+    def readout(self, time: float, y: float | None) -> str:
+        """The values at a time. `y` is given if the pointer is in this lane."""
+        return ""
+
+    def invalidate(self) -> None:
+        self._picture = None
+        self.update()
+
+    def draw_content(self, painter: QPainter) -> None:
+        painter.save()
+        painter.setFont(self.font())
+        canvas = Canvas(painter, self.area, *self.times)
+        painter.fillRect(self.rect(), QColor(canvas.theme.window))
+        self._draw_title(canvas)
+        self.draw_background(canvas)
+        painter.setClipRect(self.area)
+        if self.workspace.sound.heard:
+            self.draw(canvas)
+        painter.restore()
+
+    def draw_background(self, canvas: Canvas) -> None:
+        painter, axis = canvas.painter, self.axis()
+        painter.fillRect(canvas.area, QColor(canvas.theme.paper))
+        for time in multiples(
+            time_step(canvas.end - canvas.start, canvas.area.width()), canvas.start, canvas.end
+        ):
+            canvas.rule(time, canvas.theme.grid)
+        painter.setPen(QColor(canvas.theme.faint))
+        for value in axis.ticks(self.height()) if axis else ():
+            y = float(canvas.y(present(axis), np.array(value)))
+            painter.fillRect(QRectF(GUTTER, round(y), self.width(), 1), QColor(canvas.theme.grid))
+            painter.fillRect(QRectF(GUTTER - 3, round(y), 3, 1), QColor(canvas.theme.faint))
+            text = (
+                f"{value:g}"
+                if value == 0 or 0.01 <= abs(value) < 1e4
+                else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
+            )
+            painter.drawText(QRectF(0, min(max(y - 7, -1), self.height() - 13), GUTTER - 5, 14), _RIGHT, text)
+
+    def _draw_title(self, canvas: Canvas) -> None:
+        painter, width = canvas.painter, GUTTER - (40 if self.axis() else 10)
+        if colour := self.colour():
+            painter.fillRect(QRectF(0, 0, 3, self.height()), colour)
+            if self.has_focus_run():
+                painter.fillRect(QRectF(0, 0, GUTTER, self.height()), theme.translucent(colour, 0.16))
+        height = painter.fontMetrics().height()
+        lines = [line for line in (self.title, *self.subtitle().split("\n")) if line][
+            : max(self.height() // height, 1)
+        ]
+        for index, line in enumerate(lines):
+            painter.setPen(QColor(canvas.theme.faint if index else canvas.theme.ink))
+            place = QRectF(6, (self.height() - height * len(lines)) / 2 + index * height, width, height)
+            painter.drawText(
+                place, _LEFT, painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, width)
+            )
+
+    def draw_marks(self, canvas: Canvas) -> None:
+        start, end = self.view.selection
+        if end > start:
+            canvas.painter.fillRect(canvas.band(start, end), theme.translucent(canvas.theme.accent, 0.16))
+        for edge in {start, end}:
+            canvas.rule(edge, canvas.theme.accent)
+        if self.view.pointer is not None:
+            canvas.rule(self.view.pointer, theme.translucent(canvas.theme.faint, 0.6))
+        if self.view.playhead is not None:
+            canvas.rule(self.view.playhead, canvas.theme.checked, 2)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        ratio = self.devicePixelRatioF()
+        if self._picture is None or self._picture.size() != self.size() * ratio:
+            self._picture = QPixmap(self.size() * ratio)
+            self._picture.setDevicePixelRatio(ratio)
+            with QPainter(self._picture) as painter:
+                self.draw_content(painter)
+        with QPainter(self) as painter:
+            painter.drawPixmap(QPointF(0, 0), self._picture)
+            painter.setClipRect(self.area)
+            self.draw_marks(Canvas(painter, self.area, *self.times))
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        self.invalidate()
+
+    # The mouse
+
+    def begin_drag(self, press: QMouseEvent) -> Drag | None:
+        """A press of the left button in the plot. The result is called for each move."""
+        time, (start, end) = self.time_at(press.position().x()), self.view.selection
+        near_edge = end > start and min(abs(time - start), abs(time - end)) < self.grip_seconds
+        extends = near_edge or bool(press.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        anchor = (start if abs(time - start) > abs(time - end) else end) if extends else time
+        self.view.select(anchor, time)
+        return self.after_slack(
+            press, lambda move: self.view.select(anchor, self.time_at(move.position().x()))
+        )
+
+    def after_slack(self, press: QMouseEvent, drag: Drag) -> Drag:
+        """An unsteady click is still a click."""
+        origin, moving = press.position().x(), False
+
+        def guarded(move: QMouseEvent) -> None:
+            nonlocal moving
+            if moving := moving or abs(move.position().x() - origin) >= 3:
+                drag(move)
+
+        return guarded
+
+    def end_drag(self) -> None:
+        self._drag = None
+
+    def cursor_at(self, position: QPointF) -> Qt.CursorShape:
+        time = self.time_at(position.x())
+        on_edge = (
+            self.view.has_selection
+            and min(abs(time - edge) for edge in self.view.selection) < self.grip_seconds
+        )
+        return Qt.CursorShape.SizeHorCursor if on_edge else Qt.CursorShape.ArrowCursor
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        press = present(event)
+        if self._drag or not self.workspace.sound.heard or press.position().x() < GUTTER:
+            return
+        if press.button() == Qt.MouseButton.LeftButton:
+            self._drag = self.begin_drag(press)
+        elif press.button() == Qt.MouseButton.MiddleButton:
+            held = self.time_at(press.position().x())
+            self._drag = lambda move: self.view.pan(held - self.time_at(move.position().x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        position = present(event).position()
+        if self._drag:
+            self._drag(present(event))
+        else:
+            self.setCursor(self.cursor_at(position) if position.x() >= GUTTER else Qt.CursorShape.ArrowCursor)
+        self.view.point(self.time_at(position.x()) if position.x() >= GUTTER else None)
+        self.hovered.emit(position.y())
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        if not present(event).buttons():
+            self.end_drag()
+
+    def leaveEvent(self, event: QEvent | None) -> None:
+        self.view.point(None)
+        self.hovered.emit(0)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """Zooms; pans sideways or with Shift; over the gutter it scrolls the lanes."""
+        wheel = present(event)
+        across, along = wheel.angleDelta().x() / 120, wheel.angleDelta().y() / 120
+        if wheel.position().x() < GUTTER:
+            wheel.ignore()
+        elif abs(across) > abs(along) or wheel.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.view.pan(-(across or along) * self.view.span / 10)
+        else:
+            self.view.zoom(0.75**along, self.time_at(wheel.position().x()))

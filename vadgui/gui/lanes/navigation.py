@@ -1,0 +1,76 @@
+"""The overview of the whole recording, and the time ruler."""
+
+import math
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter
+
+from vadgui.gui import theme
+from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
+from vadgui.gui.lanes.lane import Drag, Lane
+from vadgui.gui.lanes.waveform import draw_samples
+from vadgui.gui.widgets import clock, present
+
+
+class Overview(Lane):
+    least_height = usual_height = 28
+
+    @property
+    def times(self) -> tuple[float, float]:
+        return self.view.bounds
+
+    def draw_background(self, canvas: Canvas) -> None:
+        canvas.painter.fillRect(canvas.area, QColor(canvas.theme.paper))
+
+    def draw(self, canvas: Canvas) -> None:
+        heard = present(self.workspace.sound.heard)
+        peak = max(heard.clean.high, -heard.clean.low, 1e-9)
+        draw_samples(
+            canvas, heard.clean, 0, heard.mixture.sample_rate, Axis(-peak, peak), canvas.theme.reference
+        )
+        canvas.spans(self.workspace.labels.base.checked, canvas.theme.checked, 0.88, 1)
+
+    def draw_marks(self, canvas: Canvas) -> None:
+        window = canvas.band(self.view.start, self.view.end)
+        window.adjust(*((-1, 0, 1, -1) if window.width() < 4 else (0, 0, -1, -1)))
+        canvas.painter.setPen(QColor(canvas.theme.accent))
+        canvas.painter.setBrush(theme.translucent(canvas.theme.accent, 0.14))
+        canvas.painter.drawRect(window)
+        if self.view.playhead is not None:
+            canvas.rule(self.view.playhead, canvas.theme.checked)
+
+    def cursor_at(self, position: QPointF) -> Qt.CursorShape:
+        return Qt.CursorShape.OpenHandCursor
+
+    def begin_drag(self, press: QMouseEvent) -> Drag:
+        """Drags the visible part. While all is visible, it picks the part to show."""
+        view, time = self.view, self.time_at(press.position().x())
+        if (view.start, view.end) == view.bounds:
+            return self.after_slack(
+                press, lambda move: view.show(*sorted((time, self.time_at(move.position().x()))))
+            )
+        if not view.start <= time <= view.end:
+            view.pan(time - (view.start + view.end) / 2)
+        held = time - view.start
+        return lambda move: view.pan(self.time_at(move.position().x()) - held - view.start)
+
+
+class Ruler(Lane):
+    least_height = usual_height = 19
+
+    def draw_background(self, canvas: Canvas) -> None:
+        """The ruler lies on the window's own colour."""
+
+    def draw_content(self, painter: QPainter) -> None:
+        self.title = "Time, min:s" if self.view.end >= 60 else "Time, s"
+        super().draw_content(painter)
+
+    def draw(self, canvas: Canvas) -> None:
+        step, painter = time_step(canvas.end - canvas.start, canvas.area.width()), canvas.painter
+        decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+        painter.setPen(QColor(canvas.theme.ink))
+        for time in multiples(step, canvas.start, canvas.end):
+            x, text = canvas.x(time), clock(time, decimals, minutes=canvas.end >= 60)
+            painter.fillRect(QRectF(round(x - 0.5), 5, 1, self.height()), QColor(canvas.theme.line))
+            if x + 3 + painter.fontMetrics().horizontalAdvance(text) < self.width():
+                painter.drawText(QPointF(x + 3, self.height() - 5), text)

@@ -1,0 +1,53 @@
+"""Saving the lanes as PNG or SVG."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, QIODevice, QRect, QSize
+from PyQt6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PyQt6.QtSvg import QSvgGenerator
+
+from vadgui.errors import VadguiError
+from vadgui.files import replacing
+from vadgui.gui import theme
+from vadgui.gui.lanes.lane import Lane
+
+_GAP, _SCALE = 2, 2
+
+
+def _draw(device: QPaintDevice, lanes: list[Lane], size: QSize) -> None:
+    with QPainter(device) as painter:
+        painter.fillRect(0, 0, size.width(), size.height(), QColor(theme.current().window))
+        for lane in lanes:
+            lane.draw_content(painter)
+            painter.translate(0, lane.height() + _GAP)
+
+
+def picture_of(lanes: list[Lane], path: Path) -> QImage | bytes:
+    """An image at twice the screen's resolution, or an SVG document, as the path's extension asks."""
+    size = QSize(lanes[0].width(), sum(lane.height() + _GAP for lane in lanes))
+    if path.suffix.lower() == ".png":
+        image = QImage(size * _SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_SCALE)
+        _draw(image, lanes, size)
+        return image
+    if path.suffix.lower() != ".svg":
+        raise VadguiError(f"{path}: the view can be saved as .png or .svg")
+    buffer, generator = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    generator.setOutputDevice(buffer)
+    generator.setSize(size)
+    generator.setViewBox(QRect(0, 0, size.width(), size.height()))
+    generator.setResolution(lanes[0].logicalDpiX())
+    generator.setTitle("vadgui")
+    generator.setDescription("")
+    _draw(generator, lanes, size)
+    return buffer.data().data()
+
+
+def save_picture(path: Path, picture: QImage | bytes) -> None:
+    if isinstance(picture, QImage):
+        buffer = QBuffer()
+        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+        picture.save(buffer, "PNG")
+        picture = buffer.data().data()
+    with replacing(path) as temporary:
+        temporary.write_bytes(picture)

@@ -1,0 +1,228 @@
+"""All lanes on one time axis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PyQt6.QtCore import QEvent, QObject, Qt, pyqtSignal
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QWidget
+
+from vadgui.gui.lanes.canvas import Canvas
+from vadgui.gui.lanes.lane import Lane
+from vadgui.gui.lanes.navigation import Overview, Ruler
+from vadgui.gui.lanes.reference import ReferenceLane
+from vadgui.gui.lanes.run_lane import RunLane
+from vadgui.gui.lanes.spectrogram import Spectrogram
+from vadgui.gui.lanes.traces import Traces
+from vadgui.gui.lanes.verdicts import ExtraVerdicts, PinnedVerdicts, RunVerdicts, Verdicts
+from vadgui.gui.lanes.waveform import Waveform
+from vadgui.gui.widgets import clock, column, present, soon
+from vadgui.workspace.runs import Run
+from vadgui.workspace.workspace import Workspace
+
+_ROOM_FOR_A_PLOT = 68
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A lane that can be shown."""
+
+    key: str
+    title: str
+    shown: bool
+    make: Callable[[], Lane]
+
+
+class Key(Lane):
+    """Says what the colours in the label lanes mean."""
+
+    least_height = usual_height = 17
+
+    def draw_background(self, canvas: Canvas) -> None:
+        """None."""
+
+    def draw_marks(self, canvas: Canvas) -> None:
+        """None."""
+
+    def draw(self, canvas: Canvas) -> None:
+        colours = canvas.theme
+        names = {
+            "false alarm (above)": colours.false_alarm,
+            "miss (below)": colours.miss,
+            "checked": colours.checked,
+        }
+        canvas.caption(
+            [(name, QColor(colour)) for name, colour in {**names, "ignored": colours.line}.items()],
+            backed=False,
+        )
+
+
+class LaneStack(QWidget):
+    read_out = pyqtSignal(str)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.overview, self.ruler = Overview(workspace, "overview", "Overview"), Ruler(workspace, "ruler", "")
+        self.key, self.reference = (
+            Key(workspace, "key", ""),
+            ReferenceLane(workspace, "reference", "Reference"),
+        )
+        self.spectrogram = Spectrogram(workspace, "spectrogram", "Spectrum")
+        self.waveform = Waveform(workspace, "waveform", "Waveform")
+        self._fixed: list[Lane] = [self.waveform, self.spectrogram, self.reference]
+        self._splitter, self._scroller = QSplitter(Qt.Orientation.Vertical), QScrollArea()
+        self._splitter.setChildrenCollapsible(False)
+        self._splitter.setHandleWidth(3)
+        self._scroller.setWidget(self._splitter)
+        self._scroller.setWidgetResizable(True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroller.setFocusProxy(self)
+        self._heading = column(self.overview, self.ruler)
+        self._heading.setSpacing(0)
+        self.setLayout(column(self._heading, self._scroller, self.key))
+        present(self.layout()).setSpacing(0)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for lane in (self.overview, self.ruler, self.key):
+            lane.setFixedHeight(lane.usual_height)
+        for lane in (self.ruler, *self._fixed):
+            lane.hovered.connect(partial(self._read_out, lane))
+        self.lanes: list[Lane] = []
+        self._heights: dict[str, int] = {}
+        self._splitter.splitterMoved.connect(
+            lambda: self._heights.update({x.key: x.height() for x in self.lanes})
+        )
+        self._arrange_soon, self._arrange_later = soon(self, self._arrange), soon(self, self._arrange, 50)
+        present(self._scroller.viewport()).installEventFilter(self)
+        self._connect(workspace)
+        self._arrange()
+
+    def _connect(self, workspace: Workspace) -> None:
+        view, sound = workspace.view, workspace.sound
+        for event in (sound.changed, sound.outdated, view.styled, workspace.labels.settled):
+            event.connect(lambda: self._each(Lane.invalidate, self.overview, self.key))
+        view.moved.connect(lambda: (self._each(Lane.invalidate), self.overview.update()))
+        for event in (view.selected, view.pointed):
+            event.connect(lambda: self._each(Lane.update, self.overview))
+        workspace.labels.changed.connect(self._follow_labels)
+        workspace.runs.changed.connect(self._follow_run)
+        workspace.runs.listed.connect(lambda: self._each(Lane.invalidate))
+        for event in (
+            workspace.runs.listed,
+            workspace.runs.changed,
+            workspace.labels.lanes_changed,
+            view.styled,
+        ):
+            event.connect(self._arrange_soon)
+
+    def _each(self, call: Callable[[Lane], None], *more: Lane) -> None:
+        for lane in (*self.lanes, self.ruler, *more):
+            call(lane)
+
+    def _follow_labels(self) -> None:
+        for lane in self.lanes:
+            if isinstance(lane, ReferenceLane | Verdicts):
+                lane.invalidate()
+
+    def _follow_run(self, run: Run) -> None:
+        for lane in self.lanes:
+            if isinstance(lane, RunLane) and lane.run is run:
+                lane.follow_run()
+
+    def entries(self) -> list[Entry]:
+        """Every lane, top to bottom. Unless the user says otherwise, plots show as far as there is room for them."""
+        workspace, shown = self.workspace, self.workspace.view.shown
+        labels: list[Entry] = [Entry("reference", "Reference", True, lambda: self.reference)]
+        for lane in workspace.labels.lanes:
+            key = f"lane/{lane.title}"
+            labels.append(Entry(key, lane.title, True, partial(ExtraVerdicts, workspace, key, lane)))
+        for run in workspace.runs:
+            labels.append(
+                Entry(key := f"run/{run.title}", run.title, True, partial(RunVerdicts, workspace, key, run))
+            )
+            if run.pinned:
+                make = partial(PinnedVerdicts, workspace, key := f"pinned/{run.title}", run)
+                labels.append(Entry(key, f"{run.title}, pinned", True, make))
+        room = (self._scroller.height() - 170 - 27 * len(labels)) // _ROOM_FOR_A_PLOT
+        plots: dict[Run, list[Entry]] = {}
+        for run in workspace.runs.recent:
+            outcome = run.preview or run.outcome
+            usual = [name for name, plot in outcome.plots.items() if not plot.lead.hidden] if outcome else []
+            fits = run is workspace.runs.focus or len(usual) <= room
+            room -= len(usual)
+            for name in outcome.plots if outcome else ():
+                make_plot = partial(Traces, workspace, key := f"plot/{run.title}/{name}", run, name)
+                plots.setdefault(run, []).append(
+                    Entry(key, f"{run.title}: {name}", fits and name in usual, make_plot)
+                )
+        sound = [Entry("waveform", "Waveform", True, lambda: self.waveform)]
+        sound.append(Entry("spectrogram", "Spectrogram", True, lambda: self.spectrogram))
+        ordered = [*sound, *(entry for run in workspace.runs for entry in plots.get(run, [])), *labels]
+        return [Entry(each.key, each.title, shown.get(each.key, each.shown), each.make) for each in ordered]
+
+    def _arrange(self) -> None:
+        if any(lane.dragging for lane in self.lanes):  # lanes must not shift under the mouse
+            self._arrange_later()
+            return
+        live = (*self.workspace.runs, *self.workspace.labels.lanes)
+        old = {
+            lane.key: lane
+            for lane in self.lanes
+            if lane.subject is None or any(lane.subject is x for x in live)
+        }
+        lanes = [old.get(entry.key) or entry.make() for entry in self.entries() if entry.shown]
+        if lanes == self.lanes:
+            return
+        for lane in self.lanes:
+            if lane not in lanes:
+                lane.hide()
+                lane.setParent(self if lane in self._fixed else None)
+                if lane not in self._fixed:
+                    lane.deleteLater()
+        for index, lane in enumerate(lanes):
+            if lane not in self.lanes and lane not in self._fixed:
+                lane.hovered.connect(partial(self._read_out, lane))
+            self._splitter.insertWidget(index, lane)
+            self._splitter.setStretchFactor(index, int(lane.grows))
+            lane.invalidate()
+            lane.show()
+        self.lanes = lanes
+        self._share_heights()
+
+    def _share_heights(self) -> None:
+        wanted = [self._heights.get(lane.key, lane.usual_height) for lane in self.lanes]
+        growing = sum(height for lane, height in zip(self.lanes, wanted, strict=True) if lane.grows)
+        factor = (self._scroller.height() - 3 * len(wanted) - sum(wanted) + growing) / max(growing, 1)
+        self._splitter.setSizes(
+            [round(h * max(factor, 0.1)) if x.grows else h for x, h in zip(self.lanes, wanted, strict=True)]
+        )
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        """The ruler must stay as wide as the lanes when a scroll bar comes."""
+        if present(event).type() == QEvent.Type.Resize:
+            self._heading.setContentsMargins(
+                0, 0, self._scroller.width() - present(self._scroller.viewport()).width(), 0
+            )
+            self._share_heights()
+            self._arrange_soon()
+        return False
+
+    def _read_out(self, under: Lane, y: float) -> None:
+        if (time := self.workspace.view.pointer) is None or not self.workspace.sound.heard:
+            self.read_out.emit("")
+            return
+        parts = [
+            under.readout(time, y),
+            *(lane.readout(time, None) for lane in self.lanes if lane is not under),
+        ]
+        self.read_out.emit(
+            "  ·  ".join(
+                [f"{clock(time, 3 if self.workspace.view.span > 0.2 else 5)} s", *filter(None, parts)]
+            )
+        )
+
+    def pictured(self) -> list[Lane]:
+        """The lanes of a saved picture, top to bottom."""
+        return [self.ruler, *self.lanes, self.key]

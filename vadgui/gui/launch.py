@@ -1,0 +1,139 @@
+"""Starting the window. Qt is imported only once it is known to work here."""
+
+import os
+import signal
+import sys
+import tempfile
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING
+
+from vadgui.audio.mixing import NoiseSettings
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.registry import find_detector, load_installed
+from vadgui.errors import VadguiError, describe
+from vadgui.gui.display import check_display
+
+if TYPE_CHECKING:
+    from vadgui.gui.window import Window
+
+FIRST_EXAMPLE = "synthetic-conversation.flac"
+_SWITCH_SECONDS = 0.0005
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the command line asks for. `noise` and `configurations` override a project's."""
+
+    path: Path | None = None
+    labels: Path | None = None
+    channel: int | None = None
+    configurations: list[Configuration] = field(default_factory=list)
+    noise: NoiseSettings | None = None
+    plugins: list[Path] = field(default_factory=list)
+    screenshot: Path | None = None
+
+
+def home_folder() -> Path:
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("VADGUI_HOME") or user_data_path("vadgui", appauthor=False))
+
+
+def begin(window: "Window", start: Start) -> None:
+    """Open what was asked for, or else the first example in a little noise."""
+    from vadgui.gui.commands.opening import EXAMPLES
+    from vadgui.workspace.opening import Request
+    from vadgui.workspace.workspace import EXAMPLE_NOISE
+
+    workspace = window.workspace
+    for configuration in start.configurations or [
+        Configuration.preset(find_detector(x)) for x in ("ltsv", "argarch")
+    ]:
+        workspace.runs.add(configuration)
+    workspace.runs.set_focus(asked := next(iter(workspace.runs)))
+    workspace.sound.set_noise(start.noise or (NoiseSettings() if start.path else EXAMPLE_NOISE))
+
+    def opened() -> None:
+        if asked not in workspace.runs.recent:  # a project has brought its own
+            for configuration in start.configurations:
+                if all(run.configuration != configuration for run in workspace.runs):
+                    workspace.runs.add(configuration)
+            workspace.sound.set_noise(start.noise or workspace.sound.settings)
+        window.opening.offer_recovery()
+
+    def list_installed(problems: list[str]) -> None:
+        window.detectors.rebuild_soon()
+        for problem in problems:
+            window.shell.say(problem)
+
+    if start.path and start.path.is_dir():
+        window.files.open_folder(start.path, then=opened)
+    else:
+        window.opening.open(
+            Request(start.path or EXAMPLES / FIRST_EXAMPLE, start.labels, start.channel), then=opened
+        )
+    window.opening.offer_recovery()
+    workspace.jobs.submit("installed", lambda _: load_installed(), list_installed)
+
+
+def _photograph(window: "Window", path: Path) -> None:
+    from PyQt6.QtCore import QEventLoop, QTimer
+
+    from vadgui.gui.lanes.picture import save_picture
+
+    loop, calm_rounds = QEventLoop(), 0
+    problems: list[str] = []
+    window.workspace.sound.refused.connect(problems.append)
+    while calm_rounds < 4:
+        QTimer.singleShot(40, loop.quit)
+        loop.exec()
+        calm_rounds = 0 if window.workspace.jobs.busy else calm_rounds + 1
+    problems += [f"{run.title}: {run.problem}" for run in window.workspace.runs if run.problem]
+    image, is_open, lines = window.grab().toImage(), window.shell.is_open(), window.shell.banner.lines
+    window.close_now()
+    if problems or not is_open:
+        raise VadguiError((problems or lines)[-1])
+    save_picture(path, image)
+
+
+def launch(start: Start) -> int:
+    check_display(needed=not start.screenshot)
+    try:
+        from PyQt6.QtCore import QSettings
+        from PyQt6.QtWidgets import QApplication
+
+        from vadgui.gui import theme
+        from vadgui.gui.window import Window
+    except ImportError as error:
+        raise VadguiError(f"Qt cannot be loaded: {error}") from None
+    application = QApplication(["vadgui"])
+    application.setStyle("Fusion")
+    # The GUI thread waits for the interpreter lock after each call into Qt; keep those waits short.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    theme.apply(
+        str(
+            QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat).value(
+                "theme", "system"
+            )
+        )
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        window = Window(Path(scratch) if start.screenshot else home_folder(), start.plugins)
+
+        def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+            traceback.print_exception(kind, error, trace)
+            window.shell.say(f"Something went wrong inside vadgui; your edits are kept. {describe(error)}")
+
+        sys.excepthook = report
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        if start.screenshot and application.platformName() == "offscreen":
+            window.resize(1600, 900)
+        window.show()
+        begin(window, start)
+        if start.screenshot:
+            _photograph(window, start.screenshot)
+            return 0
+        return application.exec()

@@ -1,0 +1,98 @@
+"""The noise that is added to the recording."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PyQt6.QtWidgets import QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+
+from vadgui.audio.mixing import HIGHEST_SNR, LARGEST_SEED, LEVELS, LONGEST_SILENCE, LOWEST_SNR
+from vadgui.audio.noise import KINDS
+from vadgui.detectors.parameters import Parameter
+from vadgui.gui.commands.opening import AUDIO_FILTER
+from vadgui.gui.shell import Shell
+from vadgui.gui.slider import ParameterControls, parameter_grid
+from vadgui.gui.widgets import choice, column, label, row, tip
+
+_SNR = Parameter(
+    "snr", 10.0, LOWEST_SNR, HIGHEST_SNR, title="SNR", unit="dB", help="Speech level over noise level."
+)
+_LEVEL_TITLES = {"reference": "Reference speech", "active": "P.56 active level", "whole": "Whole file"}
+_PICK = "?"
+
+
+class NoisePanel(QWidget):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self._shell, self._sound = shell, shell.workspace.sound
+        kinds = {"": "None", **{kind: title for kind, (title, _) in KINDS.items()}, _PICK: "From a file…"}
+        self.kind = choice(kinds, self._take_kind, "The noise to add. A file is looped if it is too short.")
+        self.kind.setMaxVisibleItems(20)
+        self.level = choice(
+            _LEVEL_TITLES,
+            lambda: self._set(level=self.level.currentData()),
+            "How the speech level is measured.",
+        )
+        self.seed, self.before, self.after = QSpinBox(), QDoubleSpinBox(), QDoubleSpinBox()
+        self.seed.setRange(0, LARGEST_SEED)
+        self.seed.setToolTip(tip("The same seed gives the same noise."))
+        self.seed.valueChanged.connect(lambda value: self._set(seed=value))
+        for box, side in ((self.before, "before"), (self.after, "after")):
+            box.setRange(0, LONGEST_SILENCE)
+            box.setDecimals(1)
+            box.setSingleStep(0.5)
+            box.setSuffix(" s")
+            box.setToolTip(tip(f"Silence added {side} the recording. Its labels keep their times."))
+            box.valueChanged.connect(lambda value, side=side: self._set(**{f"silence_{side}": value}))
+        for each in (self.seed, self.before, self.after):
+            each.setKeyboardTracking(False)
+            each.setMinimumWidth(52)
+        grid, form, self.measured = parameter_grid(), QFormLayout(), label(wrap=True, faint=True)
+        self.snr = ParameterControls(_SNR, grid, steps=120)
+        self.snr.moved.connect(lambda value: self._set(snr=value))
+        self.snr.refused.connect(shell.say)
+        form.setVerticalSpacing(3)
+        form.addRow("Kind", self.kind)
+        form.addRow(grid)
+        form.addRow("Against", self.level)
+        form.addRow("Seed", self.seed)
+        form.addRow("Silence", row(self.before, self.after))
+        self.measured.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.setLayout(column(form, self.measured, None, margin=4))
+        self._sound.changed.connect(self._show)
+        self._sound.outdated.connect(self._show)
+        self._show()
+
+    def _set(self, **changes: float | str) -> None:
+        self._sound.set_noise(replace(self._sound.settings, **changes))  # type: ignore[arg-type]
+
+    def _take_kind(self) -> None:
+        if (kind := self.kind.currentData()) != _PICK:
+            self._set(kind=kind)
+        elif path := self._shell.pick_file("Choose the noise", AUDIO_FILTER):
+            self._set(kind=str(path))
+        self._show()
+
+    def _show(self) -> None:
+        settings, heard = self._sound.settings, self._sound.heard
+        if self.kind.findData(settings.kind) < 0:
+            self.kind.insertItem(self.kind.count() - 1, Path(settings.kind).name, settings.kind)
+        self.kind.setCurrentIndex(self.kind.findData(settings.kind))
+        self.level.setCurrentIndex(self.level.findData(settings.level))
+        self.snr.show_value(settings.snr)
+        for box, value in (
+            (self.seed, settings.seed),
+            (self.before, settings.silence_before),
+            (self.after, settings.silence_after),
+        ):
+            if box.value() != value:
+                box.blockSignals(True)
+                box.setValue(value)  # type: ignore[arg-type]
+                box.blockSignals(False)
+        for widget in (self.level, self.seed, self.snr.slider, self.snr.box):
+            widget.setEnabled(bool(settings.kind))
+        level = heard.mixture.level if heard and settings.kind else None
+        self.measured.setText(
+            f"SNR against {LEVELS[level.basis]}, {level.decibels:.1f} dBFS."
+            if level
+            else "No noise is added."
+        )

@@ -1,0 +1,207 @@
+"""The main window: it puts the lanes, panels and menus together."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import QObject, QSettings, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBar, QWidget
+
+from vadgui.files import RESOURCES
+from vadgui.gui.commands.detectors import DetectorCommands
+from vadgui.gui.commands.exporting import ExportCommands
+from vadgui.gui.commands.help import HelpCommands
+from vadgui.gui.commands.importing import ImportCommands
+from vadgui.gui.commands.labels import LabelCommands
+from vadgui.gui.commands.opening import OpeningCommands
+from vadgui.gui.commands.play import PlayCommands
+from vadgui.gui.commands.view import ViewCommands
+from vadgui.gui.panels.detectors import DetectorsPanel
+from vadgui.gui.panels.files import FilesPanel
+from vadgui.gui.panels.noise import NoisePanel
+from vadgui.gui.panels.parameters import ParametersPanel
+from vadgui.gui.panels.segments import SegmentsPanel
+from vadgui.gui.shell import Shell
+from vadgui.gui.status import Status
+from vadgui.gui.widgets import column, label, present
+from vadgui.labels.beside import LABEL_SUFFIXES
+from vadgui.workspace.jobs import Jobs
+from vadgui.workspace.opening import Request
+from vadgui.workspace.workspace import Workspace
+
+_AUTOSAVE_MS = 500
+_TOOLS = (
+    ("Open", "Save project"),
+    ("Undo", "Redo"),
+    ("Zoom in", "Zoom out", "Zoom to selection", "Fit"),
+    ("Play or stop", "Pause", "Loop"),
+)
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+
+
+class _Postbox(QObject):
+    """Carries calls from the workers to the GUI thread."""
+
+    posted = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+
+    def _deliver(self, call: Callable[[], None]) -> None:
+        call()
+
+    def post(self, call: Callable[[], None]) -> None:
+        self.posted.emit(call)
+
+
+class Window(QMainWindow):
+    """`home` is the folder for the settings and the autosaves."""
+
+    def __init__(self, home: Path, plugins: list[Path] | None = None) -> None:
+        super().__init__()
+        self._may_close = False
+        self.settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
+        self.workspace = workspace = Workspace(Jobs(_Postbox().post), home / "autosave")
+        self.shell = shell = Shell(self, workspace, self.settings)
+        self.lanes, file_menu = shell.lanes, shell.menus["File"]
+        self.opening = OpeningCommands(shell)
+        self.files = FilesPanel(shell, self.opening)
+        file_menu.addSeparator()
+        self.importing, self.exporting = ImportCommands(shell), ExportCommands(shell)
+        file_menu.addSeparator()
+        shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
+        self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
+        self.labelling = LabelCommands(shell, self.playing.player)
+        self.detecting, self.helping = DetectorCommands(shell, plugins or []), HelpCommands(shell)
+        self.detectors, self.noise = DetectorsPanel(shell), NoisePanel(shell)
+        self.parameters, self.segments, self.status = (
+            ParametersPanel(shell),
+            SegmentsPanel(shell, self.labelling.editor),
+            Status(shell),
+        )
+        self.opening.undecided.connect(self.importing.choose)
+        self.detecting.registered.connect(self.detectors.rebuild_soon)
+        self._lay_out()
+        self._autosave = QTimer(self)
+        self._autosave.timeout.connect(workspace.keep_safe)
+        self._autosave.start(_AUTOSAVE_MS)
+        for event in (
+            workspace.stored,
+            workspace.history.changed,
+            workspace.sound.changed,
+            workspace.runs.listed,
+        ):
+            event.connect(self._name)
+        self._name()
+        shell.refresh()
+
+    def _lay_out(self) -> None:
+        shell, centre, tools = self.shell, QWidget(), QToolBar("Toolbar")
+        centre.setLayout(column(shell.banner, self.lanes))
+        present(centre.layout()).setSpacing(0)
+        self.lanes.setSizePolicy(centre.sizePolicy().Policy.Expanding, centre.sizePolicy().Policy.Expanding)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+        self.setAcceptDrops(True)
+        tools.setObjectName("toolbar")
+        tools.setMovable(False)
+        tools.setIconSize(tools.iconSize() * 0.75)
+        for group in _TOOLS:
+            tools.addActions([shell.actions[name] for name in group])
+            tools.addSeparator()
+        tools.addWidget(label(" Listen to "))
+        tools.addWidget(self.playing.modes)
+        tools.addSeparator()
+        tools.addActions(
+            [
+                shell.actions[name]
+                for name in ("Next doubt", "Accept the reference", "Take the detectors' view")
+            ]
+        )
+        self.addToolBar(tools)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.docks: dict[str, QDockWidget] = {}
+        panels = present(shell.menus["View"].addMenu("&Panels"))
+        for title, panel, side in (
+            ("Detectors", self.detectors, _LEFT),
+            ("Files", self.files, _LEFT),
+            ("Segments", self.segments, _LEFT),
+            ("Noise", self.noise, _LEFT),
+            ("Parameters", self.parameters, _RIGHT),
+        ):
+            self._add_dock(title, panel, side, panels)
+        docks = self.docks
+        for title in ("Files", "Segments"):
+            self.tabifyDockWidget(docks["Detectors"], docks[title])
+        docks["Detectors"].raise_()
+        self.files.listed.connect(docks["Files"].raise_)
+        self.resize(
+            present(self.screen())
+            .availableSize()
+            .boundedTo(self.size().scaled(1680, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
+        )
+        em = self.fontMetrics().horizontalAdvance("0")
+        self.resizeDocks([docks["Noise"], docks["Parameters"]], [30 * em, 49 * em], Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Detectors"], docks["Noise"]], [2000, 10], Qt.Orientation.Vertical)
+        if self.settings.contains("docks"):
+            self.restoreGeometry(self.settings.value("geometry"))
+            self.restoreState(self.settings.value("docks"))
+        self.lanes.setFocus()
+
+    def _add_dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea, menu: QMenu) -> None:
+        dock = self.docks[title] = QDockWidget(title)
+        dock.setObjectName(title)
+        dock.setWidget(panel)
+        dock.setFeatures(dock.DockWidgetFeature.DockWidgetMovable | dock.DockWidgetFeature.DockWidgetClosable)
+        self.addDockWidget(side, dock)
+        menu.addAction(dock.toggleViewAction())
+
+    def _name(self) -> None:
+        recording = self.workspace.sound.recording
+        name = f"{'• ' * self.workspace.unsaved}{recording.path.name} – " if recording else ""
+        self.setWindowTitle(name.replace("[*]", "[*][*]") + "vadgui")
+
+    def open_path(self, path: Path) -> None:
+        """A folder, labels for the open recording, a recording or a project."""
+        if path.is_dir():
+            self.files.open_folder(path)
+        elif path.suffix.lower() in (*LABEL_SUFFIXES, ".uem") and self.shell.is_open():
+            self.importing.choose(path)
+        else:
+            self.opening.open(Request(path))
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if any(url.isLocalFile() for url in present(present(event).mimeData()).urls()):
+            present(event).acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        paths = [
+            Path(url.toLocalFile()) for url in present(present(event).mimeData()).urls() if url.isLocalFile()
+        ]
+        recordings = [path for path in paths if path.suffix.lower() not in LABEL_SUFFIXES]
+        if len(recordings) > 1:
+            self.files.open_files(recordings)
+        elif recordings and len(paths) > 1:
+            self.opening.open(Request(recordings[0], next(path for path in paths if path not in recordings)))
+        elif paths:
+            self.open_path(paths[0])
+
+    def close_now(self) -> None:
+        """Without asking about unsaved edits."""
+        self._may_close = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.workspace.history.interrupting.emit()
+        if self.workspace.unsaved and not self._may_close:
+            present(event).ignore()
+            self.opening.after_saving(lambda: QTimer.singleShot(0, self.close_now))
+            return
+        self._autosave.stop()
+        self.playing.player.stop()
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.setValue("docks", self.saveState())
+        self.settings.sync()
+        self.workspace.close()

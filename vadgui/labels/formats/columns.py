@@ -1,0 +1,117 @@
+"""Files of `start end text` lines: Audacity, WaveSurfer, HTK and TIMIT; and of `time text`: xwaves, instants."""
+
+import math
+import re
+
+from vadgui.errors import VadguiError
+from vadgui.labels.formats.model import SECONDS, UNITS, LabelFile, checked_row
+from vadgui.labels.formats.text import (
+    is_whole,
+    numbered_lines,
+    one_line,
+    parse_time,
+    required_time,
+    seconds_text,
+)
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Row
+
+COMMENTS = ("\\", "#", ";", "//", "%")
+_FULL_CONTEXT = re.compile(r"[^\s^]+\^[^\s-]+-([^\s+]+)\+\S*=")
+_XWAVES_HEADER = re.compile(r"\A(?:[A-Za-z].*\n|\s*\n){0,40}?[ \t]*#[ \t]*\n")
+
+
+def _fields(line: str) -> list[str]:
+    """Up to two times and the rest. The text may hold spaces."""
+    return [*line.split(None, 2), "", ""][:3]
+
+
+def read_ranges(text: str, suffix: str) -> LabelFile:
+    rows, whole, tabs = [], True, True
+    extras = ["its frequency ranges"] if "\n\\" in text else []
+    for number, line in numbered_lines(text, COMMENTS):
+        start, end, label = _fields(line)
+        where = f"line {number}"
+        if not end:
+            raise VadguiError(f"{where} has no end time")
+        rows.append(checked_row(required_time(start, where), required_time(end, where), label.strip(), where))
+        whole, tabs = whole and is_whole(start) and is_whole(end), tabs and "\t" in line
+    if not whole or not rows:
+        return LabelFile("audacity" if tabs else "wavesurfer", {"": rows}, extras=extras)
+    if suffix in (".phn", ".wrd"):
+        return LabelFile("timit", {"": rows}, ("samples",))
+    if suffix in (".lab", ".rec"):
+        return LabelFile(
+            "htk", {"": [(start, end, _phone(label)) for start, end, label in rows]}, ("seconds", "100ns")
+        )
+    return LabelFile(
+        "audacity" if tabs else "columns", {"": rows}, ("seconds", "samples", "100ns") if tabs else UNITS
+    )
+
+
+def _phone(label: str) -> str:
+    """An HTK label without its context or score."""
+    if context := _FULL_CONTEXT.match(label):
+        return context[1]
+    name, *rest = label.split() or [""]
+    return name if rest and rest[0].startswith("-") and parse_time(rest[0]) is not None else label
+
+
+def is_xwaves(text: str) -> bool:
+    """A header up to `#`, then a time, a colour number and a text in each line."""
+    header = _XWAVES_HEADER.match(text[:8000])
+    if not header:
+        return False
+    colours = [_fields(line)[1] for _, line in numbered_lines(text[header.end() :][:2000])][:-1] or None
+    first = _fields(text[header.end() :].lstrip().partition("\n")[0])
+    return bool(first[0]) and is_whole(first[1]) and not (is_whole(first[0]) and len(set(colours or ())) > 2)
+
+
+def read_xwaves(text: str) -> LabelFile:
+    rows: list[Row] = []
+    header = _XWAVES_HEADER.match(text[:8000])
+    skipped = text[: header.end() if header else 0].count("\n")
+    for number, line in numbered_lines(text):
+        if number > skipped:
+            end, _colour, label = _fields(line)
+            start, where = rows[-1][1] if rows else 0.0, f"line {number}"
+            rows.append(checked_row(start, required_time(end, where), label.partition(";")[0].strip(), where))
+    return LabelFile("xwaves", {"": rows}, empty_is_speech=False)
+
+
+def read_instants(text: str) -> LabelFile:
+    points = []
+    for number, line in numbered_lines(text, COMMENTS):
+        time, label = [*line.split(None, 1), ""][:2]
+        points.append((required_time(time, f"line {number}"), label.strip()))
+    if not any(label for _, label in points):
+        raise VadguiError("has one time a line and no texts, so nothing says where speech starts and ends")
+    return LabelFile("instants", {"": [(time, time, label) for time, label in points]}, SECONDS)
+
+
+def until_next(points: list[Row]) -> list[Row]:
+    """Point labels as ranges: each holds until the next, and the last to the end unless it says "end"."""
+    points = sorted(points, key=lambda point: point[0])
+    ends = [*(point[0] for point in points[1:]), math.inf]
+    return [
+        (time, end, text) for (time, _, text), end in zip(points, ends, strict=True) if text.lower() != "end"
+    ]
+
+
+def write_audacity(reference: Reference, _name: str, _duration: float) -> str:
+    rows = reference.speech
+    return "".join(
+        f"{seconds_text(a)}\t{seconds_text(b)}\t{one_line(text) or 'speech'}\n" for a, b, text in rows
+    )
+
+
+def _word(text: str) -> str:
+    return "_".join(text.split()) or "speech"
+
+
+def write_wavesurfer(reference: Reference, _name: str, _duration: float) -> str:
+    return "".join(f"{seconds_text(a)} {seconds_text(b)} {_word(text)}\n" for a, b, text in reference.speech)
+
+
+def write_htk(reference: Reference, _name: str, _duration: float) -> str:
+    return "".join(f"{round(a * 1e7)} {round(b * 1e7)} {_word(text)}\n" for a, b, text in reference.speech)

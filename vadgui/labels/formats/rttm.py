@@ -1,0 +1,66 @@
+"""Files that list many recordings: NIST's RTTM and UEM, and Kaldi's `segments`."""
+
+import math
+
+from vadgui.errors import VadguiError
+from vadgui.labels.formats.model import LabelFile, checked_row
+from vadgui.labels.formats.text import numbered_lines, required_time, seconds_text
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Row
+
+ROW_TYPES = frozenset(
+    "SPEAKER SPKR-INFO SEGMENT NOSCORE NO_RT_METADATA LEXEME NON-LEX NON-SPEECH FILLER EDIT IP SU CB A/P".split()  # noqa: SIM905
+)
+_COMMENTS = (";", "#")
+
+
+def read_rttm(text: str) -> LabelFile:
+    tiers: dict[str, list[Row]] = {}
+    others = set()
+    for number, line in numbered_lines(text, _COMMENTS):
+        fields, where = line.split(), f"line {number}"
+        if (kind := fields[0].upper()) not in ROW_TYPES or len(fields) < 5:
+            raise VadguiError(f"{where} is not an RTTM row: type, recording, channel, start, duration, ...")
+        rows = tiers.setdefault(fields[1], [])
+        if kind != "SPEAKER":
+            others.add(kind)
+            continue
+        start, length = required_time(fields[3], where), required_time(fields[4], where)
+        speaker = fields[7] if len(fields) > 7 and fields[7] != "<NA>" else ""
+        rows.append(checked_row(start, start + length, speaker, where))
+    if others - {"SPKR-INFO"} and not any(tiers.values()):
+        raise VadguiError(f"has no SPEAKER rows, only {', '.join(sorted(others))}")
+    extras = [f"its {kind} rows" for kind in sorted(others)]
+    return LabelFile("rttm", tiers, by_recording=True, texts_are_classes=False, extras=extras)
+
+
+def read_four_columns(text: str, kind: str) -> LabelFile:
+    """`kind` is "uem" (recording channel start end) or "kaldi" (utterance recording start end)."""
+    tiers: dict[str, list[Row]] = {}
+    for number, line in numbered_lines(text, _COMMENTS):
+        fields, where = line.split(), f"line {number}"
+        if len(fields) not in (4, 5):
+            raise VadguiError(f"{where} has {len(fields)} fields, not 4")
+        start, end = required_time(fields[2], where), required_time(fields[3], where)
+        recording, label = (fields[0], "") if kind == "uem" else (fields[1], fields[0])
+        tiers.setdefault(recording, []).append(
+            checked_row(start, math.inf if end == -1 else end, label, where)
+        )
+    return LabelFile(kind, tiers, by_recording=True, texts_are_classes=False)
+
+
+def recording_id(name: str) -> str:
+    return "_".join(name.split()) or "recording"
+
+
+def write_rttm(reference: Reference, name: str, _duration: float) -> str:
+    return "".join(
+        f"SPEAKER {recording_id(name)} 1 {seconds_text(start)} {seconds_text(end - start)} <NA> <NA> "
+        f"{'_'.join(text.split()) or 'speech'} <NA> <NA>\n"
+        for start, end, text in reference.speech
+    )
+
+
+def write_uem(reference: Reference, name: str, duration: float) -> str:
+    scored = reference.ignored.gaps(0, duration)
+    return "".join(f"{recording_id(name)} 1 {seconds_text(a)} {seconds_text(b)}\n" for a, b, _ in scored)

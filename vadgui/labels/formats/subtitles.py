@@ -1,0 +1,27 @@
+"""SubRip and WebVTT. Every cue is speech, except those that only describe a sound."""
+
+import html
+import re
+
+from vadgui.labels.formats.model import LabelFile, checked_row
+from vadgui.labels.formats.text import required_time
+
+CUE = re.compile(r"^[ \t]*(?:\d+:)?\d+:\d+[.,]?\d*[ \t]*-->", re.MULTILINE)
+_TAG = re.compile(r"</?[A-Za-z0-9][^<>]{0,200}>|\{\\[^{}]{0,200}\}")
+
+
+def read_subtitles(text: str) -> LabelFile:
+    lines, rows = text.split("\n"), []
+    for index, line in enumerate(lines):
+        start, arrow, rest = line.partition("-->")
+        if not arrow or not start.strip()[:1].isdigit():
+            continue
+        stop = index + 1
+        while stop < len(lines) and lines[stop].strip() and not CUE.match(lines[stop]):
+            stop += 1
+        if stop < len(lines) and lines[stop].strip() and lines[stop - 1].strip().isdigit():
+            stop -= 1  # the next cue's number, with no blank line before it
+        caption = html.unescape(_TAG.sub("", " ".join(" ".join(lines[index + 1 : stop]).split())))
+        where, end = f"line {index + 1}", [*rest.split(), ""][0]
+        rows.append(checked_row(required_time(start, where), required_time(end, where), caption, where))
+    return LabelFile("subtitles", {"": rows})

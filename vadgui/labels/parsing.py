@@ -1,0 +1,72 @@
+"""Telling a label file's format by its content."""
+
+import itertools
+import re
+from pathlib import Path
+
+from vadgui.errors import VadguiError
+from vadgui.files import file_size
+from vadgui.labels.formats import columns, json_labels, rttm, subtitles, table, textgrid
+from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
+from vadgui.labels.formats.text import decode, numbered_lines, parse_time
+
+_JSON = re.compile(r'\{|\[\s*(?:[\[{\]"\d]|$)')
+
+
+def parse_file(path: Path, encoding: str = "") -> LabelFile:
+    if file_size(path) > MAX_BYTES:
+        raise VadguiError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB for labels")
+    try:
+        data = path.read_bytes()
+        if data.startswith(textgrid.BINARY_MARK):
+            return textgrid.read_binary_textgrid(data)
+        text, notes = decode(data, encoding)
+        file = parse_text(text, path.suffix.lower())
+        check_row_count(sum(map(len, file.tiers.values())))
+    except VadguiError as error:
+        raise VadguiError(f"{path}: {error}") from None
+    file.notes += notes
+    return file
+
+
+def parse_text(text: str, suffix: str) -> LabelFile:
+    """The `suffix` only settles what the content leaves open."""
+    head = text[:8000].lstrip()
+    if re.search(r'^\s*(?:File type\s*=\s*)?"ooTextFile', head[:400], re.MULTILINE):
+        return textgrid.read_textgrid(text)
+    if head.startswith("<"):
+        from vadgui.labels.formats.elan import read_elan
+
+        return read_elan(text)
+    if _JSON.match(head):
+        return json_labels.read_json(text)
+    if head.startswith("WEBVTT") or subtitles.CUE.search(head):
+        return subtitles.read_subtitles(text)
+    if text.count("\n") > MAX_ROWS:
+        check_row_count(len(re.findall(r"^[^\\\n]", text, re.MULTILINE)) - 1)
+    if columns.is_xwaves(head):
+        return columns.read_xwaves(text)
+    return table.read_table(text) or _by_columns(text, suffix)
+
+
+def _by_columns(text: str, suffix: str) -> LabelFile:
+    lines = numbered_lines(text, columns.COMMENTS)
+    rows = [line.split() for _, line in itertools.islice(lines, 50)]
+    if not rows:
+        if suffix in (".textgrid", ".json", ".eaf"):
+            raise VadguiError("the file is empty")
+        return LabelFile("audacity", {"": []})
+    times = [[parse_time(word) is not None for word in row] for row in rows]
+    if rows[0][0].upper() in rttm.ROW_TYPES and len(rows[0]) >= 5:
+        return rttm.read_rttm(text)
+    listed = len(rows[0]) in (4, 5) and times[0][2:4] == [True, True]
+    if listed and (suffix in (".uem", "", ".segments") or not all(times[0][:2])):
+        channels = all(len(row) > 1 and re.fullmatch(r"\d|[AB]|<?NA>?", row[1]) for row in rows)
+        return rttm.read_four_columns(text, "uem" if suffix == ".uem" or (channels and suffix) else "kaldi")
+    if 2 * sum(flags[:2] == [True, True] for flags in times) >= len(rows):
+        return columns.read_ranges(text, suffix)
+    if suffix != ".csv" and times[0][0] and ("," not in rows[0][0] or len(rows[0]) > 1):
+        return columns.read_instants(text)
+    if file := table.read_bare_table(text):
+        return file
+    raise VadguiError(f"is in no label format that vadgui knows; it starts with {' '.join(rows[0])[:40]!r}")

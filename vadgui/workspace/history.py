@@ -1,0 +1,46 @@
+"""One unlimited undo history for label edits and parameter changes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vadgui.workspace.events import Event
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    undo: Callable[[], None]
+    redo: Callable[[], None]
+
+
+class History:
+    def __init__(self) -> None:
+        self.changed, self.interrupting = Event(), Event()
+        """`interrupting` asks whoever is in the middle of a gesture to record it now."""
+        self.past: list[Step] = []
+        self.future: list[Step] = []
+
+    def record(self, step: Step) -> None:
+        """Add a step that has just been carried out."""
+        self.past.append(step)
+        self.future.clear()
+        self.changed.emit()
+
+    def undo(self) -> None:
+        self.interrupting.emit()
+        if self.past:
+            self.future.append(self.past.pop())
+            self.future[-1].undo()
+            self.changed.emit()
+
+    def redo(self) -> None:
+        self.interrupting.emit()
+        if self.future:
+            self.past.append(self.future.pop())
+            self.past[-1].redo()
+            self.changed.emit()
+
+    def clear(self) -> None:
+        self.past.clear()
+        self.future.clear()
+        self.changed.emit()

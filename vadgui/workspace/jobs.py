@@ -1,0 +1,150 @@
+"""Background work. Each key has at most one job running and one waiting, and the newest wins."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from vadgui.dsp.blocks import Cancelled, Progress
+from vadgui.errors import VadguiError, describe
+from vadgui.workspace.events import Event
+
+Value = TypeVar("Value")
+_GRACE_SECONDS = 0.4
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Job:
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[BaseException], None]
+    title: str
+    urgent: bool
+    share: float = 0.0
+    superseded: bool = False
+    cancelled: bool = False
+    spared: bool = False
+    """Its forerunner was stopped, so it may finish if it is quick: a dragged slider still gets results."""
+    started: float = field(default_factory=time.monotonic)
+
+
+class Jobs:
+    """All methods and callbacks run on the owner's thread, to which `post` hands a call from any other."""
+
+    def __init__(self, post: Callable[[Callable[[], None]], None]) -> None:
+        self.failed, self.changed = Event(), Event()
+        self._post = post
+        self._running: dict[Hashable, tuple[_Job, threading.Thread]] = {}
+        self._waiting: dict[Hashable, _Job] = {}
+        self._urgent = 0
+        self._calm = threading.Condition()
+        self._closed = False
+
+    def submit(
+        self,
+        key: Hashable,
+        work: Callable[[Progress], Value],
+        done: Callable[[Value], None],
+        failed: Callable[[BaseException], None] | None = None,
+        *,
+        title: str = "",
+        urgent: bool = False,
+    ) -> None:
+        """A job with a `title` shows in the status bar and can be cancelled. Others pause for an `urgent` one.
+
+        `failed` also gets the `Cancelled` of a job that the user stopped.
+        """
+        if self._closed:
+            return
+        job = _Job(work, done, failed or self._report, title, urgent)
+        if key in self._running:
+            self._running[key][0].superseded = True
+            self._waiting[key] = job
+        else:
+            self._start(key, job)
+
+    def drop(self, key: Hashable) -> None:
+        """Stop a key's jobs without a word."""
+        self._waiting.pop(key, None)
+        if key in self._running:
+            self._running[key][0].cancelled = True
+
+    def cancel(self) -> None:
+        """Stop all that the status bar shows."""
+        for key, (job, _) in list(self._running.items()):
+            newest = self._waiting.get(key, job)
+            if newest.title and not newest.cancelled:
+                self.drop(key)
+                newest.failed(Cancelled())
+
+    def close(self) -> None:
+        """Stop everything, and wait for the threads. A job that never reports progress, such as a save, ends first."""
+        self._closed = True
+        for key in list(self._running):
+            self.drop(key)
+        for _, thread in self._running.values():
+            thread.join(10)
+        self._running.clear()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._running)
+
+    def has(self, key: Hashable) -> bool:
+        return key in self._running
+
+    def status(self) -> tuple[list[str], float]:
+        """The titles of the jobs under way, and the share done."""
+        shown = [job for job, _ in self._running.values() if job.title and not job.cancelled]
+        return [job.title for job in shown], sum(job.share for job in shown) / max(len(shown), 1)
+
+    def _report(self, error: BaseException) -> None:
+        if not isinstance(error, Cancelled):
+            self.failed.emit(describe(error))
+
+    def _start(self, key: Hashable, job: _Job) -> None:
+        job.started = time.monotonic()
+        with self._calm:
+            self._urgent += job.urgent
+        thread = threading.Thread(target=self._work, args=(key, job), name=f"vadgui {key}", daemon=True)
+        self._running[key] = job, thread
+        thread.start()
+        self.changed.emit()
+
+    def _work(self, key: Hashable, job: _Job) -> None:
+        def progress(share: float) -> None:
+            job.share = share
+            if not job.urgent:
+                with self._calm:
+                    self._calm.wait_for(lambda: not self._urgent, _GRACE_SECONDS)
+            spared = job.spared and time.monotonic() - job.started < _GRACE_SECONDS
+            if job.cancelled or (job.superseded and not spared):
+                raise Cancelled
+
+        value, error = None, None
+        try:
+            value = job.work(progress)
+        except BaseException as raised:  # a plugin may raise anything, SystemExit included
+            if not isinstance(raised, Cancelled | VadguiError | OSError):
+                _log.exception("a background job failed")
+            error = raised.with_traceback(None)  # the traceback would keep the job's arrays alive
+        with self._calm:
+            self._urgent -= job.urgent
+            self._calm.notify_all()
+        self._post(lambda: self._finish(key, job, value, error))
+
+    def _finish(self, key: Hashable, job: _Job, value: Any, error: BaseException | None) -> None:
+        if self._closed:
+            return
+        self._running.pop(key)[1].join()
+        if following := self._waiting.pop(key, None):
+            following.spared = isinstance(error, Cancelled) and not job.cancelled
+            self._start(key, following)
+        if not job.cancelled and error is None:
+            job.done(value)
+        elif not job.cancelled and error is not None and not job.superseded:
+            job.failed(error)
+        self.changed.emit()

@@ -1,0 +1,129 @@
+"""The recording, the noise added to it, and the mix that the detectors hear."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.audio.mixing import Mixture, NoiseSettings, mix, speech_level
+from vadgui.audio.reading import Recording
+from vadgui.detectors.running import Source
+from vadgui.dsp.blocks import Cancelled, Progress, part
+from vadgui.dsp.cache import Cache
+from vadgui.dsp.pyramid import Pyramid
+from vadgui.errors import describe
+from vadgui.workspace.events import Event
+from vadgui.workspace.jobs import Jobs
+from vadgui.workspace.labels import Labels
+
+LEVEL_DRIFT_DB = 0.05
+"""Label edits move the speech level. Below this the mix, and with it every result, is left as it is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """A mix, ready to be analysed and drawn."""
+
+    mixture: Mixture
+    source: Source
+    noisy: Pyramid
+    clean: Pyramid
+
+
+class Sound:
+    """`outdated` comes when `heard` no longer matches the settings, `changed` when there is a new one."""
+
+    def __init__(self, jobs: Jobs, labels: Labels) -> None:
+        self.changed, self.outdated, self.refused = Event(), Event(), Event()
+        self.heard: Heard | None = None
+        self.settings = NoiseSettings()
+        self.cache = Cache()
+        self._jobs, self._labels = jobs, labels
+        labels.settled.connect(self._follow_reference)
+
+    @property
+    def recording(self) -> Recording | None:
+        return self.heard.mixture.recording if self.heard else None
+
+    @property
+    def ready(self) -> bool:
+        return self.heard is not None and self.heard.mixture.settings == self.settings
+
+    def reset(self, recording: Recording, envelope: Pyramid, settings: NoiseSettings) -> None:
+        """The clean recording shows at once; its noise follows."""
+        self._jobs.drop("mix")
+        source = Source(recording.samples, recording.sample_rate, self.cache)
+        quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0)
+        self.heard = Heard(Mixture(recording, quiet, recording.samples), source, envelope, envelope)
+        self.settings = settings
+        self.changed.emit()
+        if not self.ready:
+            self._remix()
+
+    def set_noise(self, settings: NoiseSettings) -> None:
+        if settings != self.settings:
+            self.settings = settings
+            self.outdated.emit()
+            self._remix()
+
+    def _follow_reference(self) -> None:
+        if self.settings.kind and self.settings.level == "reference":
+            self._remix()
+
+    def _remix(self) -> None:
+        if (heard := self.heard) is None:
+            return
+        settings, speech, recording = self.settings, self._labels.reference.speech, heard.mixture.recording
+
+        def work(progress: Progress) -> Heard:
+            level, old = None, heard.mixture.level
+            if settings.kind:
+                ranges = speech.starts, speech.ends
+                level = speech_level(recording, settings.level, ranges, self.cache, part(progress, 0, 0.1))
+            drifted = (
+                level
+                and old
+                and (abs(level.decibels - old.decibels) > LEVEL_DRIFT_DB or level.basis != old.basis)
+            )
+            if settings == heard.mixture.settings and not drifted:
+                return heard
+            mixture = mix(
+                recording, settings, level=level, cache=self.cache, progress=part(progress, 0.1, 0.9)
+            )
+            if mixture.samples is heard.mixture.samples:
+                return replace(heard, mixture=mixture)
+            source = Source(mixture.samples, mixture.sample_rate, self.cache)
+            return Heard(mixture, source, Pyramid(mixture.samples, part(progress, 0.9, 1)), heard.clean)
+
+        self._jobs.submit("mix", work, self._take, self._fall_back, title="Mixing")
+
+    def _take(self, heard: Heard) -> None:
+        self.heard = heard
+        self.changed.emit()
+
+    def _fall_back(self, error: BaseException) -> None:
+        """Noise that cannot be added leaves the mix as it was, and the settings say so."""
+        if self.heard:
+            self.settings = self.heard.mixture.settings
+            self.changed.emit()
+        if not isinstance(error, Cancelled):
+            self.refused.emit(describe(error))
+
+    def excerpt(self, start: float, end: float) -> Callable[[], Source]:
+        """A way to get part of the mix without waiting for all of it. After a change of noise it is approximate."""
+        assert self.heard is not None
+        mixture, settings, speech = self.heard.mixture, self.settings, self._labels.reference.speech
+        recording, rate, old = mixture.recording, mixture.sample_rate, mixture.settings
+
+        def cut() -> Source:
+            first, stop, lead = round(start * rate), round(end * rate), round(-mixture.start * rate)
+            clean = recording.samples[first:stop]
+            if replace(old, snr=settings.snr) == settings:
+                noise = mixture.samples[lead + first :][: len(clean)] - clean
+                return Source(clean + noise * np.float32(10 ** ((old.snr - settings.snr) / 20)), rate)
+            level = mixture.level if old.level == settings.level else None
+            unpadded = replace(settings, silence_before=0.0, silence_after=0.0)
+            ranges = speech.starts - start, speech.ends - start
+            return Source(mix(replace(recording, samples=clean), unpadded, ranges, level=level).samples, rate)
+
+        return cut

@@ -1,0 +1,127 @@
+"""Where the user is looking: the visible range, the selection, and how lanes are shown."""
+
+from dataclasses import dataclass
+
+from vadgui.detectors.parameters import Parameter
+from vadgui.workspace.events import Event
+
+_FEWEST_SAMPLES = 12
+SPECTROGRAM_PARAMETERS = (
+    Parameter(
+        "window_ms", 20.0, 2.0, 128.0, title="Window length", unit="ms", log=True,
+        help="Short shows pulses and formants; long shows harmonics.",
+    ),
+    Parameter("range_db", 60.0, 20.0, 120.0, title="Dynamic range", unit="dB", help="The span of the colours."),
+    Parameter(
+        "top_hz", 8000.0, 500.0, 96000.0, title="Top frequency", unit="Hz", log=True,
+        help="Half the sample rate is the most that is shown.",
+    ),
+    Parameter("colour_map", "magma", choices=("magma", "viridis", "inferno", "cividis", "grey")),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class SpectrogramStyle:
+    window_ms: float = 20.0
+    range_db: float = 60.0
+    top_hz: float = 8000.0
+    colour_map: str = "magma"
+
+    def __post_init__(self) -> None:
+        for parameter in SPECTROGRAM_PARAMETERS:
+            parameter.check(getattr(self, parameter.name))
+
+
+class View:
+    """Times are seconds on the recording's clock. A selection of no length is the cursor."""
+
+    def __init__(self) -> None:
+        self.moved, self.selected, self.pointed, self.styled = Event(), Event(), Event(), Event()
+        self.bounds = (0.0, 1.0)
+        self.start, self.end = self.bounds
+        self.selection = (0.0, 0.0)
+        self.pointer: float | None = None
+        self.playhead: float | None = None
+        self.spectrogram = SpectrogramStyle()
+        self.shown: dict[str, bool] = {}
+        """The lanes that the user has shown or hidden, by key."""
+        self.snapping = True
+        self._shortest = 0.001
+
+    @property
+    def span(self) -> float:
+        return self.end - self.start
+
+    @property
+    def has_selection(self) -> bool:
+        return self.selection[1] > self.selection[0]
+
+    def clamp(self, time: float) -> float:
+        return min(max(time, self.bounds[0]), self.bounds[1])
+
+    def set_bounds(self, start: float, end: float, sample_rate: int) -> None:
+        """A view of everything stays one."""
+        whole = (self.start, self.end) == self.bounds
+        self.bounds, self._shortest = (start, end), _FEWEST_SAMPLES / sample_rate
+        self.show(*(self.bounds if whole else (self.start, self.end)))
+        self.select(*self.selection)
+
+    def show(self, start: float, end: float) -> None:
+        low, high = self.bounds
+        span = max(end - start, self._shortest)
+        if span >= high - low:
+            self.start, self.end = low, high
+        else:
+            self.start = min(max((start + end - span) / 2, low), high - span)
+            self.end = self.start + span
+        self.moved.emit()
+
+    def fit(self) -> None:
+        self.show(*self.bounds)
+
+    def pan(self, seconds: float) -> None:
+        self.show(self.start + seconds, self.end + seconds)
+
+    def zoom(self, factor: float, around: float | None = None) -> None:
+        """Multiply the span by `factor`. The time `around` stays in place; by default the selection's middle."""
+        if around is None:
+            around = sum(self.selection) / 2
+            around = around if self.start < around < self.end else (self.start + self.end) / 2
+        factor = max(factor, self._shortest / self.span)
+        self.show(around - (around - self.start) * factor, around + (self.end - around) * factor)
+
+    def frame(self, start: float, end: float, margin: float = 1.5) -> None:
+        """Show a range with some of what surrounds it."""
+        margin = max(margin, (end - start) / 10)
+        self.show(start - margin, end + margin)
+
+    def reveal(self, start: float, end: float) -> None:
+        """Scroll, and zoom out if need be, until a range is visible."""
+        if start < self.start or end > self.end:
+            half = max(self.span, 1.2 * (end - start)) / 2
+            self.show((start + end) / 2 - half, (start + end) / 2 + half)
+
+    def select(self, start: float, end: float) -> None:
+        low, high = sorted((round(self.clamp(start), 7), round(self.clamp(end), 7)))
+        self.selection = (float(low), float(high))
+        self.selected.emit()
+
+    def point(self, time: float | None) -> None:
+        self.pointer = time
+        self.pointed.emit()
+
+    def play_at(self, time: float | None) -> None:
+        """The view turns the page when the playhead runs off it."""
+        was_visible = self.playhead is not None and self.start <= self.playhead <= self.end
+        self.playhead = time
+        if time is not None and was_visible and not self.start <= time <= self.end and self.span > 0.5:
+            self.show(time, time + self.span)
+        self.pointed.emit()
+
+    def set_spectrogram(self, style: SpectrogramStyle) -> None:
+        self.spectrogram = style
+        self.styled.emit()
+
+    def set_shown(self, key: str, shown: bool) -> None:
+        self.shown[key] = shown
+        self.styled.emit()
