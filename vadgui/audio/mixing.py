@@ -109,7 +109,8 @@ def mix(
 ) -> Mixture:
     """The recording, unscaled, plus noise whose mean power over the whole mix gives the SNR.
 
-    `speech` holds the starts and ends of the reference's speech in seconds. A given `level` is not measured again.
+    `speech` holds the starts and ends of the reference's speech in seconds. A given `level` is not measured
+    again.
     """
     cache = cache or Cache()
     clean, rate = recording.samples, recording.sample_rate

@@ -38,5 +38,6 @@ def execute(arguments: options.Arguments) -> None:
     options.warn(*notes)
     if level := mixture.level:
         print(
-            f"{arguments.output}: {settings.snr:g} dB SNR against {LEVELS[level.basis]}, {level.decibels:.2f} dBFS"
+            f"{arguments.output}: {settings.snr:g} dB SNR against {LEVELS[level.basis]}, "
+            f"{level.decibels:.2f} dBFS"
         )

@@ -63,7 +63,10 @@ def add_channel(parser: Parser) -> None:
 
 
 def recording_of(path: Path, channel: int | None = None) -> Recording:
-    """`channel` counts from 1. Headers lie about length, so a file that ends early gets a note and is used."""
+    """`channel` counts from 1.
+
+    Headers lie about length, so a file that ends early gets a note and is used.
+    """
     recording = read_audio(path, channel and channel - 1)
     warn(recording.damage)
     return recording
@@ -127,7 +130,8 @@ def add_noise(parser: Parser, *, required: bool) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same seed gives the same noise")
     parser.add_argument(
         "--level", choices=list(LEVELS), default="reference",
-        help="the speech level: over the labelled speech (default), ITU-T P.56 (default without labels), or the whole file",
+        help="the speech level: over the labelled speech (default), ITU-T P.56 (default without "
+        "labels), or the whole file",
     )  # fmt: skip
     for side in ("before", "after"):
         parser.add_argument(

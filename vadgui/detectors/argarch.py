@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +10,15 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.noise_model import AS_PUBLISHED, TRACKING, profile_of, tracked_spectra
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.thresholding import MEDIAN, choose_threshold, ratio_threshold, steadied, threshold_trace
+from vadgui.detectors.thresholding import (
+    MEDIAN,
+    ONSET,
+    STAY,
+    choose_threshold,
+    ratio_threshold,
+    steadied,
+    threshold_trace,
+)
 from vadgui.dsp.framing import Framing, mirrored
 from vadgui.dsp.garch import BETAS, GROUP, LOG_RATIO, VARIANCE, RecursiveGarch
 from vadgui.dsp.grid import frame_times, to_grid
@@ -66,7 +74,9 @@ def _normalised(signal: Signal, settings: Settings) -> Iterator[tuple[np.ndarray
 
 @kernel
 def frame_means(values: np.ndarray, length: float, overlap: float) -> np.ndarray:
-    """Eq. 28: the mean over each frame and `overlap` frames on either side; partly covered values count in part."""
+    """Eq. 28: the mean over each frame and `overlap` frames on either side; partly covered values count
+    in part.
+    """
     means = np.empty(math.ceil(len(values) / length))
     for frame in range(len(means)):
         start, end = max((frame - overlap) * length, 0.0), min((frame + 1 + overlap) * length, len(values))
@@ -86,7 +96,8 @@ class ArGarch(Detector):
         "noise. Sharp edges; takes any rise in level for speech."
     )
     parameters = (
-        ratio_threshold("Th", "Speech is where the log odds exceed their resting value in noise by this much."),
+        ratio_threshold("Th", "Speech is where the log odds exceed their resting value in noise "
+        "by this much."),
         MEDIAN,
         Parameter(
             "frame_length", 256, 32, 2048, symbol="K", unit="samples", log=True, stage="decide",
@@ -96,22 +107,18 @@ class ArGarch(Detector):
             "overlap", 2.0, 0.0, 12.0, symbol="δ", unit="frames", stage="decide",
             help="How far the mean likelihood ratio reaches beyond the frame, on either side.",
         ),
-        Parameter(
-            "onset_probability", 0.8, 0.01, 0.99, title="Onset", symbol="h01", stage="decide",
-            help="The probability of speech after a frame of noise.",
-        ),
-        Parameter(
-            "stay_probability", 0.9, 0.01, 0.99, title="Stay", symbol="h11", stage="decide",
-            help="The probability of speech after a frame of speech.",
-        ),
-        Parameter("order", 1, 1, 10, title="AR order", symbol="p", help="How many past samples predict the next."),
+        replace(ONSET, default=0.8, symbol="h01"),
+        replace(STAY, symbol="h11"),
+        Parameter("order", 1, 1, 10, title="AR order", symbol="p", help="How many past samples "
+        "predict the next."),
         Parameter(
             "step", 0.1, 0.001, 0.5, symbol="μ", log=True,
             help="How far the model's parameters move along the gradient with each sample.",
         ),
         Parameter(
             "persistence", 0.999, 0.5, 2.0, title="Most β1 + β2",
-            help="Below 1 the process is stationary, as the paper requires; 2 is the clipping of its Table II.",
+            help="Below 1 the process is stationary, as the paper requires; 2 is the clipping of "
+            "its Table II.",
         ),
         Parameter(
             "whitening", 0.5, 0.0, 1.0,

@@ -34,10 +34,11 @@ MEMORY = Parameter(
     symbol="UV",
     unit="s",
     log=True,
-    help="Span of IMCRA's minimum search. Longer keeps speech out of the noise; shorter follows rising noise.",
+    help="Span of IMCRA's minimum search. Longer keeps speech out of the noise; shorter follows "
+    "rising noise.",
 )
 TRACKING = (START, MEMORY, FLOOR)
-AS_PUBLISHED = {"start": "beginning", "noise_memory": 0.96, "noise_floor": -120.0}
+AS_PUBLISHED: Settings = {"start": "beginning", "noise_memory": 0.96, "noise_floor": -120.0}
 _START_SECONDS = 0.25
 _LEAST_POWER = 1e-14
 

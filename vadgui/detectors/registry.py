@@ -3,13 +3,30 @@
 import functools
 from pathlib import Path
 
+from vadgui.detectors.amr1 import Amr1
 from vadgui.detectors.argarch import ArGarch
+from vadgui.detectors.bcg729 import Bcg729
 from vadgui.detectors.contract import Detector
+from vadgui.detectors.energy import Energy
+from vadgui.detectors.ggd import Gamma, GeneralizedGamma, Laplace
+from vadgui.detectors.gvad import GreyVad
+from vadgui.detectors.ltsd import Ltsd
 from vadgui.detectors.ltsv import Ltsv
+from vadgui.detectors.mmc import Mmc
+from vadgui.detectors.molrt import MoLrt
 from vadgui.detectors.plugins import detectors_in, installed_detectors
+from vadgui.detectors.rmolrt import RevisedMoLrt
+from vadgui.detectors.silero import Silero
+from vadgui.detectors.sohn import Sohn
+from vadgui.detectors.svm import Svm
+from vadgui.detectors.webrtc import WebRtc
 from vadgui.errors import VadguiError
 
-_KINDS: tuple[type[Detector], ...] = (Ltsv, ArGarch)
+_KINDS: tuple[type[Detector], ...] = (
+    *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
+    *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Energy),
+    *(Silero, WebRtc, Amr1, Bcg729),
+)
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}
 
@@ -22,7 +39,10 @@ def _register(found: list[Detector], source: object) -> list[str]:
 
 
 def load_plugin(path: str | Path) -> list[str]:
-    """Run a Python file, add the detectors that it defines, and return their ids. Loading it again replaces them."""
+    """Run a Python file, add the detectors that it defines, and return their ids.
+
+    Loading it again replaces them.
+    """
     load_installed()
     return _register(detectors_in(Path(path)), path)
 

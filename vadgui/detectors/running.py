@@ -68,7 +68,8 @@ def analyse(source: Source, configuration: Configuration, hints: Hints, progress
         raise VadguiError(f"{detector.id} is not installed. To get it: {command}")
     if stretch and not 0 <= stretch[0] < min(stretch[1], source.duration):
         raise VadguiError(
-            f"the noise range {stretch[0]:g} to {stretch[1]:g} s is not within the {source.duration:g} s of audio"
+            f"the noise range {stretch[0]:g} to {stretch[1]:g} s is not within the "
+            f"{source.duration:g} s of audio"
         )
 
     def share(key: Hashable, compute: Callable[[], Any]) -> Any:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from vadgui.detectors.contract import Trace
+from vadgui.detectors.contract import Decision, Trace
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
-from vadgui.dsp.grid import FRAME_RATE
+from vadgui.dsp.grid import FRAME_RATE, frame_times
+from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.threshold import split
 
 MEDIAN = Parameter(
@@ -19,6 +20,22 @@ MEDIAN = Parameter(
     stage="decide",
     help="The score is replaced by its median over this span, which removes clicks and fills short dips.",
 )
+
+ONSET = Parameter(
+    "onset_probability", 0.2, 0.01, 0.99, title="Onset", symbol="a01", stage="decide",
+    help="The probability of speech after a frame of noise.",
+)  # fmt: skip
+STAY = Parameter(
+    "stay_probability", 0.9, 0.01, 0.99, title="Stay", symbol="a11", stage="decide",
+    help="The probability of speech after a frame of speech.",
+)  # fmt: skip
+
+
+def with_hangover(log_ratios: np.ndarray, settings: Settings) -> np.ndarray:
+    """Sohn's hangover under `ONSET` and `STAY`: the log odds of speech, counted from their resting value."""
+    onset, stay = settings["onset_probability"], settings["stay_probability"]
+    rest = math.log(onset / (1 - stay))
+    return markov_log_odds(log_ratios, onset, stay, rest) - rest
 
 
 def steadied(score: np.ndarray, settings: Settings) -> np.ndarray:
@@ -50,3 +67,30 @@ def choose_threshold(
 def threshold_trace(times: np.ndarray, threshold: float, lane: str) -> Trace:
     """A constant line that can be dragged."""
     return Trace(times, np.broadcast_to(float(threshold), len(times)), lane=lane, parameter="threshold")
+
+
+def by_threshold(
+    score: np.ndarray,
+    threshold: float,
+    name: str,
+    lane: str,
+    unit: str = "",
+    *,
+    log: bool = False,
+    **more: Trace,
+) -> Decision:
+    """Speech is where the score exceeds the threshold.
+
+    The score is the trace `name`, with `more` after it.
+    """
+    times = frame_times(len(score))
+    traces = {
+        name: Trace(times, score, lane=lane, unit=unit, log=log),
+        "threshold": threshold_trace(times, threshold, lane),
+    }
+    return Decision(score, score > threshold, traces | more, found={"threshold": threshold})
+
+
+def on_grid(values: np.ndarray, frames: int) -> np.ndarray:
+    """Resampling can leave a frame more or less than the recording has."""
+    return values[np.minimum(np.arange(frames), len(values) - 1)] if len(values) != frames else values

@@ -32,3 +32,13 @@ def tidy(speech: np.ndarray, *, min_speech: int, min_pause: int, padding: int) -
         starts, stops = starts[np.r_[True, real]], stops[np.r_[real, True]]
     kept = stops - starts >= min_speech
     return fill_runs(starts[kept] - padding, stops[kept] + padding, len(speech))
+
+
+@kernel
+def forgetting_mean(values: np.ndarray, share: float) -> np.ndarray:
+    """`mean[n] = (1 - share) * mean[n - 1] + share * values[n]`, from the first value on."""
+    means, mean = np.empty(len(values)), values[0]
+    for index in range(len(values)):
+        mean += share * (values[index] - mean)
+        means[index] = mean
+    return means

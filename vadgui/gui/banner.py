@@ -1,14 +1,14 @@
 """Messages above the lanes. They never block, and stay until they are dismissed or another file is opened."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PyQt6.QtWidgets import QFrame, QPushButton, QToolButton
 
 from vadgui.gui import theme
 from vadgui.gui.icons import icon
-from vadgui.gui.widgets import button, label, row
+from vadgui.gui.widgets import button, in_turn, label, row
 
-Offers = dict[str, Callable[[], object]]
+Offers = Mapping[str, Callable[[], object]]
 _MOST_LINES = 4
 
 
@@ -34,7 +34,7 @@ class Banner(QFrame):
         if offers:
             self._drop_buttons()
             for title, call in offers.items():
-                self.buttons.append(button(title, lambda call=call: (self.dismiss(), call())))  # type: ignore[misc]
+                self.buttons.append(button(title, in_turn(self.dismiss, call)))
                 self._offers.addWidget(self.buttons[-1])
         self.restyle()
         self.show()

@@ -50,7 +50,8 @@ def check_display(*, needed: bool) -> None:
         )
     if missing := missing_packages({**_ALWAYS, **(_FOR_X11 if x11 else {})}):
         raise VadguiError(
-            f"the window needs system libraries; on Debian or Ubuntu: sudo apt-get install {' '.join(missing)}"
+            f"the window needs system libraries; on Debian or Ubuntu: sudo apt-get install "
+            f"{' '.join(missing)}"
         )
     if x11 and not _x_server_answers():
         raise VadguiError(f"the display {display} does not answer, so the window cannot open")

@@ -30,8 +30,10 @@ def icon(name: str) -> QIcon:
     result = QIcon()
     for mode, opacity in ((QIcon.Mode.Normal, 1), (QIcon.Mode.Disabled, 0.25)):
         drawing = (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20"><path d="{_PATHS[name]}" fill="none" '
-            f'stroke="{theme.current().ink}" stroke-opacity="{opacity}" stroke-width="1.6" stroke-linecap="round" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20"><path d="{_PATHS[name]}" '
+            f'fill="none" '
+            f'stroke="{theme.current().ink}" stroke-opacity="{opacity}" stroke-width="1.6" '
+            f'stroke-linecap="round" '
             'stroke-linejoin="round"/></svg>'
         )
         pixmap = QPixmap(_SIZE, _SIZE)

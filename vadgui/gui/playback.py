@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QTimer
 
 from vadgui.errors import VadguiError
+from vadgui.gui.widgets import new_signal
 from vadgui.workspace.listening import Listening
 from vadgui.workspace.workspace import Workspace
 
@@ -13,10 +14,10 @@ _BUFFER_SECONDS, _TICK_MS = 0.2, 20
 
 
 class Player(QObject):
-    changed = pyqtSignal()
+    changed = new_signal()
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
-        super().__init__(parent)
+        QObject.__init__(self, parent)
         self.mode, self.loop, self.paused = "noisy", False, False
         self._workspace = workspace
         self._sink: Any = None

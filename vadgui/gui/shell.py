@@ -56,7 +56,8 @@ class Shell:
     ) -> QAction:
         """An action that is enabled `when` that holds; by default while a recording is open.
 
-        The keys of an action `in_lanes` work only while the lanes have the focus: other widgets need them too.
+        The keys of an action `in_lanes` work only while the lanes have the focus: other widgets need them
+        too.
         """
         action = QAction(text, self.window)
         action.setShortcuts([QKeySequence(key) for key in keys])
@@ -125,7 +126,10 @@ class Shell:
         return Path(name) if name else None
 
     def pick_target(self, title: str, suggestion: Path, kinds: dict[str, str]) -> tuple[Path, str] | None:
-        """A file to write and the chosen one of `kinds`, which maps titles to suffixes. A typed suffix wins."""
+        """A file to write and the chosen one of `kinds`, which maps titles to suffixes.
+
+        A typed suffix wins.
+        """
         filters = {f"{kind} (*{suffix})": kind for kind, suffix in kinds.items()}
         first = next(
             (f for f, kind in filters.items() if kinds[kind].lower() == suggestion.suffix.lower()), ""

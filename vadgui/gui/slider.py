@@ -1,13 +1,13 @@
 """The controls of one parameter: name, slider, number box and reset."""
 
-from PyQt6.QtCore import QObject, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QObject, QSize, Qt
 from PyQt6.QtGui import QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import QAbstractSpinBox, QComboBox, QGridLayout, QSlider, QStyle, QToolButton
 
 from vadgui.detectors.parameters import AUTO, Parameter, Value
 from vadgui.errors import VadguiError
 from vadgui.gui.icons import icon
-from vadgui.gui.widgets import choice, label, present, row, tip
+from vadgui.gui.widgets import choice, label, new_signal, present, row, tip
 
 _STEPS = 400
 _HANDLE = 14
@@ -39,7 +39,7 @@ class Slider(QSlider):
 class NumberBox(QAbstractSpinBox):
     """Takes any text, so that a value out of range gets a message rather than a key that does nothing."""
 
-    stepped = pyqtSignal(int)
+    stepped = new_signal(int)
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,12 +62,12 @@ class NumberBox(QAbstractSpinBox):
 class ParameterControls(QObject):
     """`moved` follows a gesture and `finished` ends it. The owner answers with `show_value`."""
 
-    moved = pyqtSignal(object)
-    finished = pyqtSignal()
-    refused = pyqtSignal(str)
+    moved = new_signal(object)
+    finished = new_signal()
+    refused = new_signal(str)
 
     def __init__(self, parameter: Parameter, grid: QGridLayout, steps: int = _STEPS) -> None:
-        super().__init__(grid)
+        QObject.__init__(self, grid)
         self.parameter, self._number = parameter, float(parameter.low)
         self.home: Value = parameter.default
         """The value that reset goes to."""

@@ -2,9 +2,9 @@
 
 import html
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from PyQt6.QtCore import QObject, Qt, QTimer
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QPalette
 from PyQt6.QtWidgets import (
     QBoxLayout,
@@ -18,6 +18,18 @@ from PyQt6.QtWidgets import (
 )
 
 Present = TypeVar("Present")
+new_signal: Callable[..., Any] = pyqtSignal
+"""The stubs of some PyQt6 releases refuse every call of `pyqtSignal`."""
+
+
+def in_turn(*calls: Callable[[], object]) -> Callable[..., None]:
+    """One slot that makes several calls."""
+
+    def call_all(*_: object) -> None:
+        for call in calls:
+            call()
+
+    return call_all
 
 
 def present(value: Present | None) -> Present:

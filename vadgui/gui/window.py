@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QObject, QSettings, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QSettings, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBar, QWidget
 
@@ -23,7 +23,7 @@ from vadgui.gui.panels.parameters import ParametersPanel
 from vadgui.gui.panels.segments import SegmentsPanel
 from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
-from vadgui.gui.widgets import column, label, present
+from vadgui.gui.widgets import column, label, new_signal, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.opening import Request
@@ -42,11 +42,11 @@ _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDoc
 class _Postbox(QObject):
     """Carries calls from the workers to the GUI thread."""
 
-    posted = pyqtSignal(object)
+    posted = new_signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def _deliver(self, call: Callable[[], None]) -> None:
         call()

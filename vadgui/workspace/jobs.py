@@ -53,7 +53,8 @@ class Jobs:
         title: str = "",
         urgent: bool = False,
     ) -> None:
-        """A job with a `title` shows in the status bar and can be cancelled. Others pause for an `urgent` one.
+        """A job with a `title` shows in the status bar and can be cancelled. Others pause for an `urgent`
+        one.
 
         `failed` also gets the `Cancelled` of a job that the user stopped.
         """
@@ -81,7 +82,10 @@ class Jobs:
                 newest.failed(Cancelled())
 
     def close(self) -> None:
-        """Stop everything, and wait for the threads. A job that never reports progress, such as a save, ends first."""
+        """Stop everything, and wait for the threads.
+
+        A job that never reports progress, such as a save, ends first.
+        """
         self._closed = True
         for key in list(self._running):
             self.drop(key)

@@ -112,7 +112,10 @@ def _pair(value: Any) -> Pair:
 
 
 def _flat(kind: type[Flat], stored: Any) -> Flat:
-    return kind(**{each.name: expect(stored[each.name], type(each.default)) for each in fields(kind)})
+    values: dict[str, Any] = {
+        each.name: expect(stored[each.name], type(each.default)) for each in fields(kind)
+    }
+    return kind(**values)
 
 
 def _run(stored: Any) -> StoredRun:

@@ -110,7 +110,10 @@ class Sound:
             self.refused.emit(describe(error))
 
     def excerpt(self, start: float, end: float) -> Callable[[], Source]:
-        """A way to get part of the mix without waiting for all of it. After a change of noise it is approximate."""
+        """A way to get part of the mix without waiting for all of it.
+
+        After a change of noise it is approximate.
+        """
         assert self.heard is not None
         mixture, settings, speech = self.heard.mixture, self.settings, self._labels.reference.speech
         recording, rate, old = mixture.recording, mixture.sample_rate, mixture.settings

@@ -11,7 +11,8 @@ SPECTROGRAM_PARAMETERS = (
         "window_ms", 20.0, 2.0, 128.0, title="Window length", unit="ms", log=True,
         help="Short shows pulses and formants; long shows harmonics.",
     ),
-    Parameter("range_db", 60.0, 20.0, 120.0, title="Dynamic range", unit="dB", help="The span of the colours."),
+    Parameter("range_db", 60.0, 20.0, 120.0, title="Dynamic range", unit="dB", help="The span of "
+    "the colours."),
     Parameter(
         "top_hz", 8000.0, 500.0, 96000.0, title="Top frequency", unit="Hz", log=True,
         help="Half the sample rate is the most that is shown.",
@@ -83,7 +84,10 @@ class View:
         self.show(self.start + seconds, self.end + seconds)
 
     def zoom(self, factor: float, around: float | None = None) -> None:
-        """Multiply the span by `factor`. The time `around` stays in place; by default the selection's middle."""
+        """Multiply the span by `factor`.
+
+        The time `around` stays in place; by default the selection's middle.
+        """
         if around is None:
             around = sum(self.selection) / 2
             around = around if self.start < around < self.end else (self.start + self.end) / 2

@@ -59,7 +59,10 @@ class Workspace:
             self.view.set_bounds(heard.mixture.start, heard.mixture.end, heard.mixture.sample_rate)
 
     def install(self, opened: Opened, *, recovered: bool = False) -> None:
-        """Put a recording in place of what is open. Without a project, noise and detectors stay as they are."""
+        """Put a recording in place of what is open.
+
+        Without a project, noise and detectors stay as they are.
+        """
         project, view = opened.project, self.view
         self.history.clear()
         self.runs.forget_results()
@@ -92,7 +95,10 @@ class Workspace:
         self.stored.emit()
 
     def restore_runs(self) -> None:
-        """Add the stored detectors. One that is unknown here stays in the project until its plugin is loaded."""
+        """Add the stored detectors.
+
+        One that is unknown here stays in the project until its plugin is loaded.
+        """
         waiting, self._absent = self._absent, ()
         for stored in waiting:
             try:
@@ -157,7 +163,10 @@ class Workspace:
         self.jobs.submit(("save", path), lambda _: save_project(path, project), done)
 
     def exported(self, reference: Reference, path: Path, format_name: str) -> None:
-        """Note that a label file now holds these labels. Without a project, that saves what the format can hold."""
+        """Note that a label file now holds these labels.
+
+        Without a project, that saves what the format can hold.
+        """
         self.labels_path = path
         if self._saved and not self.project_path:
             lost = {"ignored", "checked"} - set(FORMATS[format_name].holds)

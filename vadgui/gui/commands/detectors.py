@@ -86,9 +86,11 @@ class DetectorCommands:
         self._plugins = list(dict.fromkeys([*self._plugins, *paths]))
         self._shell.refresh()
         for path in paths:
-            self._shell.workspace.jobs.submit(
-                ("plugin", path), lambda _, p=path: load_plugin(p), self._take, title="Loading"
-            )  # type: ignore[misc]
+            self._load(path)
+
+    def _load(self, path: Path) -> None:
+        jobs = self._shell.workspace.jobs
+        jobs.submit(("plugin", path), lambda _: load_plugin(path), self._take, title="Loading")
 
     def _take(self, ids: list[str]) -> None:
         self._shell.workspace.restore_runs()

@@ -12,8 +12,9 @@ from vadgui.dsp.blocks import Cancelled, Progress
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import describe
 from vadgui.files import RESOURCES
+from vadgui.gui.banner import Offers
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import ask, menu_text, present
+from vadgui.gui.widgets import ask, in_turn, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
 from vadgui.workspace import autosave
 from vadgui.workspace.events import Event
@@ -121,7 +122,7 @@ class OpeningCommands:
     def _save_as(self, then: Callable[[], None] = lambda: None) -> None:
         suggestion = self._workspace.project_path or project_beside(beside_recording(self._shell))
         if target := self._shell.pick_target("Save the project", suggestion, {"vadgui project": SUFFIX}):
-            self._workspace.save(target[0], lambda: (self._remember(target[0]), then())[1])
+            self._workspace.save(target[0], in_turn(partial(self._remember, target[0]), then))
 
     def offer_recovery(self, *, asked: bool = False) -> None:
         def offer(found: list[tuple[Path, str]]) -> None:
@@ -130,9 +131,9 @@ class OpeningCommands:
                     self._shell.say("There are no unsaved edits to recover.")
                 return
             path, description = found[0]
-            offers = {
+            offers: Offers = {
                 "Recover": partial(self.open, Request(path), recovering=True),
-                "Discard": lambda: (autosave.remove(path), self.offer_recovery()),
+                "Discard": in_turn(partial(autosave.remove, path), self.offer_recovery),
             }
             more = f" {len(found) - 1} more can be recovered from the File menu." * (len(found) > 1)
             self._shell.say(f"A window closed without saving {description}.{more}", offers)

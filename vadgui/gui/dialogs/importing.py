@@ -108,7 +108,10 @@ class ImportDialog(QDialog):
             self.tier.setCurrentIndex(self.tier.findData(outcome.tier))
             self.units.setCurrentIndex(self.units.findData(outcome.units))
             speech = outcome.reference.speech
-            found = f"{len(speech)} segments, {speech.duration:.1f} s of speech, the last ending at {speech.ends.max(initial=0):.1f} s."
+            found = (
+                f"{len(speech)} segments, {speech.duration:.1f} s of speech, the last ending at "
+                f"{speech.ends.max(initial=0):.1f} s."
+            )
             self.summary.setText(
                 "\n".join([found, *(note.removeprefix(f"{self._path.name}: ") for note in outcome.notes)])
             )

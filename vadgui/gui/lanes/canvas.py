@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -100,9 +101,9 @@ class Canvas:
             return
         polygon = QPolygonF()
         polygon.resize(len(times))
-        memory = polygon.data()
+        memory: Any = polygon.data()
         memory.setsize(16 * len(times))
-        points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
+        points = np.frombuffer(memory, np.float64).reshape(-1, 2)
         points[:, 0] = np.clip(self.area.left() + (times - self.start) * self.per_second, -_FAR, _FAR)
         points[:, 1] = ys
         pen = QPen(colour, 0)
@@ -125,7 +126,9 @@ class Canvas:
         self.line(np.repeat(times, 2), ys.ravel(), colour, smooth=False)
 
     def spans(self, segments: Segments, colour: QColor | str, top: float = 0, bottom: float = 1) -> None:
-        """Rectangles; or, where they are too many to tell apart, a shade that says how much each pixel holds."""
+        """Rectangles; or, where they are too many to tell apart, a shade that says how much each pixel
+        holds.
+        """
         visible, colour = segments.take(segments.overlapping(self.start, self.end)), QColor(colour)
         if len(visible) <= MOST_RECTANGLES:
             for start, end, _ in visible:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
-from vadgui.gui.widgets import present
+from vadgui.gui.widgets import new_signal, present
 from vadgui.workspace.workspace import Workspace
 
 GUTTER = 104
@@ -24,7 +24,7 @@ _LEFT, _RIGHT = (
 class Lane(QWidget):
     """Keeps a picture of its content, so that the pointer and the playhead move over it cheaply."""
 
-    hovered = pyqtSignal(float)
+    hovered = new_signal(float)
     least_height, usual_height, grows = 44, 90, True
 
     def __init__(self, workspace: Workspace, key: str, title: str) -> None:

@@ -3,20 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import MOST_RECTANGLES, Canvas
 from vadgui.gui.lanes.lane import Drag, Lane
-from vadgui.gui.widgets import present
+from vadgui.gui.widgets import new_signal, present
 from vadgui.labels import edits
 from vadgui.labels.segments import Segments
 
 
 class ReferenceLane(Lane):
     least_height, usual_height, grows = 30, 38, False
-    opened = pyqtSignal()
+    opened = new_signal()
 
     def subtitle(self) -> str:
         return self.workspace.labels.reference.origin

@@ -29,7 +29,10 @@ class RunLane(Lane):
         return self.run.preview or self.run.outcome
 
     def follow_run(self) -> None:
-        """A stale result is flagged at once. It fades only if its successor is slow, so a drag does not flicker."""
+        """A stale result is flagged at once.
+
+        It fades only if its successor is slow, so a drag does not flicker.
+        """
         if self.run.current:
             self._grace.stop()
         elif self._was_current or self.run.outcome is not self._seen:

@@ -1,4 +1,7 @@
-"""The spectrogram of the visible part. It is computed in the background; until then the last one is stretched."""
+"""The spectrogram of the visible part.
+
+It is computed in the background; until then the last one is stretched.
+"""
 
 import functools
 from dataclasses import dataclass
@@ -17,7 +20,9 @@ from vadgui.workspace.workspace import Workspace
 
 @functools.cache
 def colour_table(name: str) -> np.ndarray:
-    """256 opaque ARGB values. pyqtgraph's tables are read as files, since importing it would slow the start."""
+    """256 opaque ARGB values. pyqtgraph's tables are read as files, since importing it would slow the
+    start.
+    """
     if name == "grey":
         colours = np.repeat(np.linspace(1, 0, 256)[:, None], 3, axis=1)
     else:
@@ -107,4 +112,7 @@ class Spectrogram(Lane):
         column = int(
             np.clip((time - picture.start) / (picture.end - picture.start) * columns, 0, columns - 1)
         )
-        return f"{hertz:.0f} Hz, {picture.levels[min(int(hertz / picture.top_hz * rows), rows - 1), column]:.0f} dBFS"
+        return (
+            f"{hertz:.0f} Hz, "
+            f"{picture.levels[min(int(hertz / picture.top_hz * rows), rows - 1), column]:.0f} dBFS"
+        )

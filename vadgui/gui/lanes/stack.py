@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from PyQt6.QtCore import QEvent, QObject, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QWidget
 
@@ -17,7 +17,7 @@ from vadgui.gui.lanes.spectrogram import Spectrogram
 from vadgui.gui.lanes.traces import Traces
 from vadgui.gui.lanes.verdicts import ExtraVerdicts, PinnedVerdicts, RunVerdicts, Verdicts
 from vadgui.gui.lanes.waveform import Waveform
-from vadgui.gui.widgets import clock, column, present, soon
+from vadgui.gui.widgets import clock, column, new_signal, present, soon
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
@@ -59,7 +59,7 @@ class Key(Lane):
 
 
 class LaneStack(QWidget):
-    read_out = pyqtSignal(str)
+    read_out = new_signal(str)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -79,14 +79,14 @@ class LaneStack(QWidget):
         self._scroller.setWidgetResizable(True)
         self._scroller.setFrameShape(QFrame.Shape.NoFrame)
         self._scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroller.setFocusProxy(self)
+        QWidget.setFocusProxy(self._scroller, self)
         self._heading = column(self.overview, self.ruler)
         self._heading.setSpacing(0)
         self.setLayout(column(self._heading, self._scroller, self.key))
         present(self.layout()).setSpacing(0)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        for lane in (self.overview, self.ruler, self.key):
-            lane.setFixedHeight(lane.usual_height)
+        for strip in (self.overview, self.ruler, self.key):
+            strip.setFixedHeight(strip.usual_height)
         for lane in (self.ruler, *self._fixed):
             lane.hovered.connect(partial(self._read_out, lane))
         self.lanes: list[Lane] = []
@@ -103,7 +103,8 @@ class LaneStack(QWidget):
         view, sound = workspace.view, workspace.sound
         for event in (sound.changed, sound.outdated, view.styled, workspace.labels.settled):
             event.connect(lambda: self._each(Lane.invalidate, self.overview, self.key))
-        view.moved.connect(lambda: (self._each(Lane.invalidate), self.overview.update()))
+        view.moved.connect(lambda: self._each(Lane.invalidate))
+        view.moved.connect(self.overview.update)
         for event in (view.selected, view.pointed):
             event.connect(lambda: self._each(Lane.update, self.overview))
         workspace.labels.changed.connect(self._follow_labels)
@@ -132,7 +133,10 @@ class LaneStack(QWidget):
                 lane.follow_run()
 
     def entries(self) -> list[Entry]:
-        """Every lane, top to bottom. Unless the user says otherwise, plots show as far as there is room for them."""
+        """Every lane, top to bottom.
+
+        Unless the user says otherwise, plots show as far as there is room for them.
+        """
         workspace, shown = self.workspace, self.workspace.view.shown
         labels: list[Entry] = [Entry("reference", "Reference", True, lambda: self.reference)]
         for lane in workspace.labels.lanes:
@@ -178,7 +182,7 @@ class LaneStack(QWidget):
         for lane in self.lanes:
             if lane not in lanes:
                 lane.hide()
-                lane.setParent(self if lane in self._fixed else None)
+                QWidget.setParent(lane, self if lane in self._fixed else None)
                 if lane not in self._fixed:
                     lane.deleteLater()
         for index, lane in enumerate(lanes):

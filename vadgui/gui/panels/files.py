@@ -4,20 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from vadgui.errors import VadguiError
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import button, column, label, present, soon, tip
+from vadgui.gui.widgets import button, column, label, new_signal, present, soon, tip
 from vadgui.labels.beside import recordings_in
 from vadgui.workspace.folder import checked_text, states
 from vadgui.workspace.opening import Request
 
 
 class FilesPanel(QWidget):
-    listed = pyqtSignal()
+    listed = new_signal()
 
     def __init__(self, shell: Shell, opening: OpeningCommands) -> None:
         super().__init__()

@@ -1,4 +1,6 @@
-"""Files of `start end text` lines: Audacity, WaveSurfer, HTK and TIMIT; and of `time text`: xwaves, instants."""
+"""Files of `start end text` lines: Audacity, WaveSurfer, HTK and TIMIT; and of `time text`: xwaves,
+instants.
+"""
 
 import math
 import re

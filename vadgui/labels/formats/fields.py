@@ -65,7 +65,10 @@ class Fields:
     def read(
         self, kind: str, records: Iterable[tuple[str, Sequence[str]]], open_units: tuple[str, ...]
     ) -> LabelFile:
-        """`records` pairs a place in the file with its fields. Whole numbers may be in any of `open_units`."""
+        """`records` pairs a place in the file with its fields.
+
+        Whole numbers may be in any of `open_units`.
+        """
         tiers: dict[str, list[Row]] = {}
         whole, has_end = True, "end" in self.indices
         for where, record in records:

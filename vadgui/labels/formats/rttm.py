@@ -9,7 +9,22 @@ from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Row
 
 ROW_TYPES = frozenset(
-    "SPEAKER SPKR-INFO SEGMENT NOSCORE NO_RT_METADATA LEXEME NON-LEX NON-SPEECH FILLER EDIT IP SU CB A/P".split()  # noqa: SIM905
+    [
+        "SPEAKER",
+        "SPKR-INFO",
+        "SEGMENT",
+        "NOSCORE",
+        "NO_RT_METADATA",
+        "LEXEME",
+        "NON-LEX",
+        "NON-SPEECH",
+        "FILLER",
+        "EDIT",
+        "IP",
+        "SU",
+        "CB",
+        "A/P",
+    ]
 )
 _COMMENTS = (";", "#")
 
