@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import re
 import sys
 from pathlib import Path
@@ -54,6 +55,18 @@ def count(text: str) -> int:
     if (value := int(text)) < 1:
         raise ValueError(text)
     return value
+
+
+def split_lists(values: list[str]) -> list[str]:
+    """Repeated options, each of which may be a list with commas. A file's name is left whole."""
+    parts = (part for value in values for part in ([value] if os.path.isfile(value) else value.split(",")))
+    return [part.strip() for part in parts if part.strip()]
+
+
+def add_collar(parser: Parser) -> None:
+    parser.add_argument(
+        "--collar", type=seconds, default=0.0, metavar="SECONDS", help="left out on each side of a boundary"
+    )
 
 
 def add_channel(parser: Parser) -> None:
@@ -127,6 +140,10 @@ def add_noise(parser: Parser, *, required: bool) -> None:
         "--noise", required=required, metavar="KIND|FILE", help=f"an audio file, or {', '.join(KINDS)}"
     )
     parser.add_argument("--snr", type=float, required=required, metavar="DB", help="from -20 to 40")
+    add_mixing(parser)
+
+
+def add_mixing(parser: Parser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the same seed gives the same noise")
     parser.add_argument(
         "--level", choices=list(LEVELS), default="reference",

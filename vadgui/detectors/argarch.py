@@ -25,10 +25,8 @@ from vadgui.dsp.grid import frame_times, to_grid
 from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.jit import kernel
 
-_FRAMING = Framing(512, 128, 512, "hamming")
-_HOP = _FRAMING.hop
-# Parseval's relation (eq. 7) over the half spectrum: every bin but the outer two stands for a pair.
-_PARSEVAL = (np.r_[1, np.full(_FRAMING.bins - 2, 2), 1] / _FRAMING.dft_size).astype(np.float32)
+_LENGTH = 512
+_PARSEVAL = (np.r_[1, np.full(_LENGTH // 2 - 1, 2), 1] / _LENGTH).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -38,38 +36,50 @@ class Estimates:
     log_ratios: np.ndarray
     variance: np.ndarray
     noise_variance: np.ndarray
+    floored_noise: np.ndarray
     betas: np.ndarray
     frames: int
 
 
 def _normalised(signal: Signal, settings: Settings) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Blocks of whole hops of the signal over the noise's standard deviation, with the noise variances."""
+    """Blocks of whole hops of the signal over the noise's standard deviation.
+
+    With each come the noise variances, as tracked and with the floor.
+    """
     from scipy.fft import irfft
 
-    whitening, gain, window = settings["whitening"], profile_of(signal).gain, _FRAMING.window
-    synthesis = (window * _HOP / np.sqrt(np.sum(window**2))).astype(np.float32)
-    overlaps = _FRAMING.length // _HOP
-    carried, skip = np.zeros((overlaps - 1, _HOP), np.float32), _FRAMING.lead
-    waiting = np.empty(0, np.float32)
-    for first, spectra, _, noise in tracked_spectra(signal, settings, _FRAMING, signal.progress):
-        variances = np.einsum("ij,j->i", noise, _PARSEVAL)
+    whitening, gain, hop = settings["whitening"], profile_of(signal).gain, settings["noise_hop"]
+    framing, overlaps = Framing(_LENGTH, hop, _LENGTH, "hamming"), _LENGTH // hop
+    squares = framing.window.reshape(overlaps, hop) ** 2
+    synthesis = (np.sqrt(squares * squares.sum()) / squares.sum(axis=0)).astype(np.float32).ravel()
+    carried, skip = np.zeros((overlaps - 1, hop), np.float32), framing.lead
+    waiting, floor = np.empty(0, np.float32), np.float32(10 ** (settings["noise_floor"] / 10))
+    unbounded = {**settings, "noise_floor": -200.0}
+    for first, spectra, _, noise in tracked_spectra(signal, unbounded, framing, signal.progress):
+        variances = np.c_[_parseval(noise), _parseval(np.maximum(noise, floor, out=noise))]
         if not whitening:
-            hops = mirrored(signal.samples, first * _HOP, (first + len(noise)) * _HOP).reshape(-1, _HOP)
-            yield (hops * (gain / np.sqrt(variances, dtype=float))[:, None]).ravel(), variances
+            hops = mirrored(signal.samples, first * hop, (first + len(noise)) * hop).reshape(-1, hop)
+            yield (hops * (gain / np.sqrt(variances[:, 1:], dtype=float))).ravel(), variances
             continue
         response = np.exp(np.log(noise) * np.float32(-whitening / 2))
-        response /= np.sqrt(np.einsum("ij,j->i", noise * response * response, _PARSEVAL))[:, None]
-        pieces = (irfft(spectra * response) * synthesis).reshape(len(noise), overlaps, _HOP)
-        added = np.concatenate([carried, np.zeros((len(noise), _HOP), np.float32)])
+        response /= np.sqrt(_parseval(noise * response * response))[:, None]
+        spectra *= response
+        pieces = (irfft(spectra) * synthesis).reshape(len(noise), overlaps, hop)
+        added = np.concatenate([carried, np.zeros((len(noise), hop), np.float32)])
         for k in reversed(range(overlaps)):
             added[k : k + len(noise)] += pieces[:, k]
-        last = first + len(noise) == _FRAMING.count(signal.samples)
+        last = first + len(noise) == framing.count(signal.samples)
         ready, carried = added if last else added[: len(noise)], added[len(noise) :]
         waiting = np.r_[waiting, ready.ravel()]
         waiting, skip = waiting[skip:], max(skip - len(waiting), 0)
-        whole = len(waiting) // _HOP * _HOP
+        whole = len(waiting) // hop * hop
         yield waiting[:whole], variances
         waiting = waiting[whole:]
+
+
+def _parseval(spectra: np.ndarray) -> np.ndarray:
+    """Eq. 7 over the half spectrum. A matrix product's rounding would depend on the size of the block."""
+    return np.einsum("ij,j->i", spectra, _PARSEVAL)
 
 
 @kernel
@@ -124,25 +134,29 @@ class ArGarch(Detector):
             "whitening", 0.5, 0.0, 1.0,
             help="How far the noise's spectrum is flattened first. The model takes the noise to be white.",
         ),
+        Parameter(
+            "noise_hop", 256, choices=(128, 256), title="Noise hop",
+            help="Samples between the spectra from which IMCRA tracks the noise.",
+        ),
         *TRACKING,
     )  # fmt: skip
-    presets: ClassVar = {"paper": {**AS_PUBLISHED, "overlap": 0.9, "median_ms": 0, "whitening": 0.0}}
+    presets: ClassVar = {
+        "paper": {**AS_PUBLISHED, "overlap": 0.9, "median_ms": 0, "whitening": 0.0, "noise_hop": 128}
+    }
 
     def analyse(self, signal: Signal, settings: Settings) -> Estimates:
         model = RecursiveGarch(settings["order"], settings["step"], settings["persistence"])
-        ratios, means, noise = [], [], []
+        ratios, means, noise, groups = [], [], [], settings["noise_hop"] // GROUP
         for samples, variances in _normalised(signal, settings):
             rows = model.follow(samples)
             ratios.append(rows[:, LOG_RATIO].astype(np.float32))
-            means.append(rows.reshape(-1, _HOP // GROUP, rows.shape[1]).mean(axis=1))
+            means.append(np.einsum("ijk->ik", rows.reshape(-1, groups, rows.shape[1])) / groups)
             noise.append(variances)
-        noise_variance = np.concatenate(noise, dtype=float) * profile_of(signal).loud
-        by_hop = np.concatenate(means)[: len(noise_variance)]
+        tracked, floored = np.concatenate(noise, dtype=float).T * profile_of(signal).loud
+        by_hop = np.concatenate(means)[: len(tracked)]
         log_ratios = np.concatenate(ratios)[: -(-len(signal.samples) // GROUP)]
         betas = by_hop[:, BETAS].T.astype(np.float32)
-        return Estimates(
-            log_ratios, by_hop[:, VARIANCE] * noise_variance, noise_variance, betas, signal.frames
-        )
+        return Estimates(log_ratios, by_hop[:, VARIANCE] * floored, tracked, floored, betas, signal.frames)
 
     def decide(self, analysis: Estimates, settings: Settings) -> Decision:
         length, onset, stay = (
@@ -155,8 +169,8 @@ class ArGarch(Detector):
         log_odds = markov_log_odds(ratios, onset, stay, 0.0 if settings["start"] == "beginning" else rest)
         times = (np.arange(len(ratios)) + 0.5) * length / self.sample_rate
         score = steadied(to_grid(times, log_odds - rest, analysis.frames), settings)
-        threshold = choose_threshold(score, settings, least=0.02, most=10, share=0.4)
-        hops = (np.arange(len(analysis.variance)) + 0.5) * _HOP / self.sample_rate
+        threshold = choose_threshold(score, settings, least=0.004, most=3, share=0.3)
+        hops = (np.arange(len(analysis.variance)) + 0.5) * settings["noise_hop"] / self.sample_rate
         traces = {
             "variance": Trace(hops, analysis.variance, lane="Variance", unit="FS²", log=True),
             "noise_variance": Trace(hops, analysis.noise_variance, lane="Variance", unit="FS²", log=True),
@@ -171,4 +185,6 @@ class ArGarch(Detector):
                 for i, beta in enumerate(analysis.betas)
             },
         }
+        if np.mean(analysis.floored_noise > 1.2 * analysis.noise_variance) > 0.1:
+            traces["with_floor"] = Trace(hops, analysis.floored_noise, lane="Variance", unit="FS²", log=True)
         return Decision(score, score > threshold, traces, found={"threshold": threshold})

@@ -22,8 +22,8 @@ BAND_PARAMETERS = (
         help="The weight of the last frame in the decision-directed a priori SNR.",
     ),
     START,
-    MEMORY,
-    replace(FLOOR, default=-35.0),
+    replace(MEMORY, default=1.0),
+    FLOOR,
 )  # fmt: skip
 REACH = Parameter(
     "reach", 16, 0, 40, title="Context", symbol="m", unit="frames", stage="decide",

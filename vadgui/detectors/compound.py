@@ -20,7 +20,7 @@ from vadgui.dsp.sliding import moving_mean, window_sums
 
 SNR_COLUMNS = 32
 BETAS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
-_STEADY_NOISE, _SURELY_SPEECH = 0.01, 1.0  # mean log ratios
+_STEADY_NOISE, _SURELY_SPEECH = 0.035, 1.0  # mean log ratios
 
 
 def compound_features(bands: Bands, reach: int, compress: bool, first: int, stop: int) -> np.ndarray:
@@ -66,18 +66,18 @@ class CompoundDetector(Detector):
     sample_rate = RATE
     parameters: ClassVar[tuple[Parameter, ...]] = (
         Parameter(
-            "threshold", 0.0, -5.0, 5.0, symbol="η", stage="decide", help="Speech is where the margin "
+            "threshold", -0.5, -5.0, 5.0, symbol="η", stage="decide", help="Speech is where the margin "
             "exceeds this."
         ),
         Parameter(
-            "guard", 1.0, 0.0, 3.0, stage="decide",
+            "guard", 1.5, 0.0, 3.0, stage="decide",
             help="Pulls the margin down where the spectrum is that of steady noise, and up where it "
             "stands far "
             "above it. Without this, any recording has two classes.",
         ),
-        MEDIAN,
+        replace(MEDIAN, default=510),
         Parameter(
-            "beta", 1.0, 0.01, 100.0, title="Feature balance", symbol="β", log=True, automatic=True,
+            "beta", 0.3, 0.01, 100.0, title="Feature balance", symbol="β", log=True, automatic=True,
             help="MO-SNR is divided by this. Auto takes the value with the best AUC against the reference.",
         ),
         replace(REACH, stage="analyse"),
@@ -97,7 +97,9 @@ class CompoundDetector(Detector):
         Parameter("seed", 0, 0, 999, help="Picks the frames of the sample."),
         *BAND_PARAMETERS,
     )  # fmt: skip
-    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "guard": 0.0, "beta": AUTO, "features": "linear"}}
+    presets: ClassVar = {
+        "paper": {**RATIOS_AS_PUBLISHED, "threshold": 0.0, "guard": 0.0, "beta": AUTO, "features": "linear"}
+    }
 
     def labels(self, signal: Signal, settings: Settings) -> tuple[np.ndarray | None, str]:
         """For each frame 1, 0 or -1 (unknown), if the plane is fitted to labels, and a line on their
@@ -159,7 +161,7 @@ class CompoundDetector(Detector):
 
     def decide(self, analysis: Margins, settings: Settings) -> Decision:
         evidence, times = np.maximum(analysis.evidence, 1e-3), frame_times(len(analysis.margin))
-        pull = 4 * np.log(evidence / np.clip(evidence, _STEADY_NOISE, _SURELY_SPEECH))
+        pull = np.arcsinh(5 * np.log(evidence / np.clip(evidence, _STEADY_NOISE, _SURELY_SPEECH)))
         score = steadied(analysis.margin + settings["guard"] * pull, settings)
         linear = settings["features"] == "linear"
         decision = by_threshold(

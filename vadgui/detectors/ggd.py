@@ -120,12 +120,12 @@ class GeneralizedGamma(Detector):
             help="The share of each new value in the speech model. Auto follows the estimated SNR.",
         ),
         Parameter(
-            "forgetting_ratio", 3.0, 0.5, 20.0, symbol="Rλ", log=True, automatic=True,
+            "forgetting_ratio", 2.0, 0.5, 20.0, symbol="Rλ", log=True, automatic=True,
             help="The speech model's λ over the noise model's. Below 1 the noise model learns the speech.",
         ),
         *_LEARNING,
         Parameter(
-            "sharpness", 0.1, 0.005, 1.0, log=True,
+            "sharpness", 0.3, 0.005, 1.0, log=True,
             help="The weight of the summed log ratio in the speech absence probability; 1 is eq. 13.",
         ),
         Parameter(
@@ -133,7 +133,7 @@ class GeneralizedGamma(Detector):
             help="With both, a frame that is quieter than the noise model also counts as speech.",
         ),
         START,
-        replace(FLOOR, default=-35.0),
+        FLOOR,
     )  # fmt: skip
     presets: ClassVar = {
         "paper": {
@@ -187,7 +187,7 @@ class GeneralizedGamma(Detector):
             names = ("speech_gamma", "noise_gamma", "speech_eta", "noise_eta")
             for name, values in zip(names, rows[:, SHAPES].T, strict=True):
                 more[name] = Trace(times, values, lane="Shapes", log=True, hidden=True)
-        threshold = choose_threshold(score, settings, least=0.05, most=1.5, share=0.5)
+        threshold = choose_threshold(score, settings, least=0.008, most=1.5, share=0.5)
         decision = by_threshold(score, threshold, "statistic", "Statistic Ψ", "nat", log=True, **more)
         return replace(decision, found={**found, "threshold": threshold})
 

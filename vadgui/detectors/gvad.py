@@ -61,7 +61,8 @@ class GreyVad(Detector):
         "Takes what a GM(1,1) model cannot fit in four samples for noise, and tests each segment's "
         "SNR. Follows "
         "white noise of any changing level. Its threshold depends on the recording's level, and it takes any "
-        "smooth noise for signal: in car noise it is worse than chance."
+        "smooth noise for signal: in car noise it calls everything speech, and as published it ranks "
+        "worse than chance."
     )
     sample_rate = 8000
     parameters = (
@@ -77,6 +78,11 @@ class GreyVad(Detector):
             "least_threshold", 0.0, -20.0, 10.0, title="Least η", unit="dB", stage="decide",
             help="η never falls below this. White noise alone has an SNR of about -0.6 dB.",
         ),
+        Parameter(
+            "most_snr", 8.0, 0.0, 200.0, title="Most SNR", unit="dB", stage="decide",
+            help="A higher SNR counts as this. Rumble is smoother than speech, and would otherwise "
+            "outrank it.",
+        ),
         MEDIAN,
         Parameter(
             "scale", 1.7, 0.5, 3.0, title="Noise scale", symbol="α", help="The noise is the model's "
@@ -91,7 +97,7 @@ class GreyVad(Detector):
         Parameter("shift", 5.0, 1.0, 100.0, symbol="C", log=True, help="Added to the samples, to make "
         "them positive."),
     )  # fmt: skip
-    presets: ClassVar = {"paper": {"least_threshold": -20.0, "median_ms": 0}}
+    presets: ClassVar = {"paper": {"least_threshold": -20.0, "most_snr": 200.0, "median_ms": 0}}
 
     def analyse(self, signal: Signal, settings: Settings) -> Variances:
         step = settings["subset"] - 1
@@ -115,7 +121,7 @@ class GreyVad(Detector):
         snr = 10 * np.log10(analysis.signal / analysis.noise)  # eq. 13
         limit = np.abs(np.log10(analysis.noise)) - settings["noise_weight"] * deviation
         limit = np.maximum(limit, settings["least_threshold"])
-        score = steadied(snr - limit, settings)
+        score = steadied(np.minimum(snr, settings["most_snr"]) - limit, settings)
         traces = {
             "snr": Trace(times, snr, lane="SNR", unit="dB"),
             "threshold": Trace(times, limit + settings["threshold"], lane="SNR", unit="dB"),

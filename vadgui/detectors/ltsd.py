@@ -51,5 +51,5 @@ class Ltsd(Detector):
         if threshold == AUTO:
             # In steady noise the maximum of n independent powers has the mean 1 + 1/2 + ... + 1/n.
             steady = 10 * np.log10(np.sum(1 / np.arange(1, 1.4 * settings["order"] + 2)))
-            threshold = split(np.maximum(score, steady), least=steady + 0.8, most=18, share=0.25)
+            threshold = split(np.maximum(score, steady), least=steady + 1, most=18, share=0.15)
         return by_threshold(score, threshold, "ltsd", "LTSD", "dB")

@@ -22,7 +22,7 @@ class Mmc(CompoundDetector):
         *CompoundDetector.parameters,
         Parameter("components", 10, 1, 40, symbol="g", help="How many kernel principal components are kept."),
         Parameter(
-            "balance", 0.3, 0.0, 1.0, title="Class balance", symbol="ℓ",
+            "balance", 0.2, 0.0, 1.0, title="Class balance", symbol="ℓ",
             help="The most that the mean margin may differ from 0. Low values ask for classes of one size.",
         ),
     )  # fmt: skip

@@ -33,5 +33,5 @@ class MoLrt(FrameRatios):
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
         score = steadied(moving_mean(softened(analysis, settings), settings["reach"]), settings)
-        threshold = choose_threshold(score, settings, least=0.012, most=1, share=0.5)
+        threshold = choose_threshold(score, settings, least=0.03, most=1.5, share=0.4)
         return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)

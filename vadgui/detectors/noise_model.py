@@ -20,7 +20,7 @@ START = Parameter(
 )
 FLOOR = Parameter(
     "noise_floor",
-    -30.0,
+    -22.0,
     -120.0,
     -10.0,
     unit="dB",
@@ -28,7 +28,7 @@ FLOOR = Parameter(
 )
 MEMORY = Parameter(
     "noise_memory",
-    2.0,
+    1.2,
     0.3,
     20.0,
     symbol="UV",

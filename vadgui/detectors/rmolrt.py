@@ -33,5 +33,5 @@ class RevisedMoLrt(FrameRatios):
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
         reach, ratios = settings["reach"], softened(analysis, settings)[:, None]
         score = steadied(best_hypothesis_ratios(ratios, reach, 0, len(ratios))[:, 0] / (reach + 1), settings)
-        threshold = choose_threshold(score, settings, least=0.007, most=0.5, share=0.3)
+        threshold = choose_threshold(score, settings, least=0.026, most=0.8, share=0.2)
         return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)

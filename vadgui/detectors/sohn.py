@@ -46,5 +46,5 @@ class Sohn(FrameRatios):
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
         score = steadied(with_hangover(analysis, settings), settings)
-        threshold = choose_threshold(score, settings, least=0.04, most=3, share=0.35)
+        threshold = choose_threshold(score, settings, least=0.1, most=3, share=0.2)
         return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)

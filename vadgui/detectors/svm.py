@@ -1,5 +1,7 @@
 """The support vector machine that Wu and Zhang compare their clustering with."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vadgui.detectors.bands import BAND_PARAMETERS
@@ -22,7 +24,8 @@ class Svm(CompoundDetector):
         "It learns the labels' mistakes too."
     )
     parameters = (
-        *CompoundDetector.parameters,
+        replace(CompoundDetector.parameters[0], default=0.0),
+        *CompoundDetector.parameters[1:],
         Parameter(
             "teacher", "reference", choices=("reference", "molrt"), title="Labels from",
             help="MO-LRT's labels make it the paper's unsupervised SVM. They also stand in for a "

@@ -43,12 +43,9 @@ def pull_back(reflections: np.ndarray, stages: np.ndarray, gradient: np.ndarray)
 
 
 @kernel
-def _constrain(beta0: float, beta1: float, beta2: float, persistence: float) -> tuple[float, float, float]:
-    """Table II's clipping, then the nearest point with β1 + β2 <= `persistence`."""
-    beta1, beta2 = min(max(beta1, 0.0), 1.0), min(max(beta2, 0.0), 1.0)
-    excess = max(beta1 + beta2 - persistence, 0.0) / 2
-    beta1, beta2 = min(max(beta1 - excess, 0.0), persistence), min(max(beta2 - excess, 0.0), persistence)
-    return min(max(beta0, 0.0), 1.0), beta1, beta2
+def _clip(value: float, low: float, high: float) -> float:
+    value = value if value > low else low
+    return value if value < high else high
 
 
 @kernel
@@ -61,63 +58,67 @@ def _follow(
     persistence: float,
     out: np.ndarray,
 ) -> None:
-    """Table II. `clean` holds the last p + 1 estimates of the clean signal, newest first."""
+    """Table II. `clean` holds the last p + 1 estimates of the clean signal, newest first.
+
+    Each sample waits for the one before, so the length of that chain sets the speed. The step is along the
+    gradient's direction alone, so the gradient is taken times (σ² + 1)², which keeps a division out of the
+    chain. Order 1 stays clear of the arrays.
+    """
     order = len(reflections)
-    beta0, beta1, beta2, innovation, variance, slope = (
-        state[0],
-        state[1],
-        state[2],
-        state[3],
-        state[4],
-        state[5],
-    )
+    beta0, beta1, beta2, innovation, variance, slope = state[:6]
+    reflection, last, before_last = reflections[0], clean[0], clean[1]
     stages, gradient = np.zeros((order, order)), np.empty(order)
     for group in range(len(out)):
         product, squares, variances = 1.0, 0.0, 0.0
         for t in range(group * GROUP, (group + 1) * GROUP):
-            step_up(reflections, stages)
-            predicted = 0.0
-            for i in range(order):
-                predicted -= stages[order - 1, i] * clean[i]
-            error, previous = noisy[t] - predicted, variance
-            variance = beta0 + beta1 * innovation + beta2 * previous  # eq. 14
-            inverse = 1 / (variance + 1)
-            chi = 0.5 * (error * error * inverse - 1) * inverse  # eq. 39
-            for i in range(order):
-                gradient[i] = error * inverse * clean[i] + chi * beta1 * slope * clean[i + 1]  # eq. 38, 41
-            pull_back(reflections, stages, gradient)
-            norm = chi * chi * (1 + innovation * innovation + previous * previous) + 1e-300
-            for i in range(order):
-                norm += gradient[i] * gradient[i]
-            rate = step / math.sqrt(norm)
-            beta0, beta1, beta2 = _constrain(
-                beta0 + rate * chi,
-                beta1 + rate * chi * innovation,
-                beta2 + rate * chi * previous,
-                persistence,
-            )
-            for i in range(order):
-                moved = reflections[i] + rate * gradient[i]
-                reflections[i] = min(max(moved, -LARGEST_REFLECTION), LARGEST_REFLECTION)
+            predicted = -reflection * last
+            if order > 1:
+                step_up(reflections, stages)
+                predicted = 0.0
+                for i in range(order):
+                    predicted -= stages[order - 1, i] * clean[i]
+            sample, previous = float(noisy[t]), variance
+            error, variance = sample - predicted, beta0 + beta1 * innovation + beta2 * previous  # eq. 14
+            total = variance + 1
+            chi = 0.5 * (error * error - 1) - 0.5 * variance  # eq. 39
+            own = error * last * total + chi * (beta1 * slope * before_last)  # eq. 38, 41
+            norm = own * own
+            if order > 1:
+                for i in range(order):
+                    gradient[i] = error * total * clean[i] + chi * beta1 * slope * clean[i + 1]
+                pull_back(reflections, stages, gradient)
+                norm = 0.0
+                for i in range(order):
+                    norm += gradient[i] * gradient[i]
+            norm += chi * chi * (1 + innovation * innovation + previous * previous) + 1e-300
+            rate, inverse = math.sqrt(norm) * (step / norm), 1 / total
+            beta0 = _clip(beta0 + rate * chi, 0.0, 1.0)
+            beta1 = _clip(beta1 + rate * (chi * innovation), 0.0, 1.0)
+            beta2 = _clip(beta2 + rate * (chi * previous), 0.0, 1.0)
+            if beta1 + beta2 > persistence:  # to the nearest point that is allowed
+                beta1 = _clip((persistence + beta1 - beta2) / 2, 0.0, persistence)
+                beta2 = persistence - beta1
+            reflection = _clip(reflection - rate * own, -LARGEST_REFLECTION, LARGEST_REFLECTION)
             gain = variance * inverse
             innovation, slope = gain + (gain * error) ** 2, -2 * error * gain * gain  # eq. 16, 38
-            for i in range(order, 0, -1):
-                clean[i] = clean[i - 1]
-            clean[0] = predicted + gain * error  # eq. 13
-            product *= variance + 1
-            squares += noisy[t] * noisy[t] - error * error * inverse
+            last, before_last = predicted + gain * error, last  # eq. 13
+            if order > 1:
+                for i in range(order - 1, -1, -1):
+                    moved = reflections[i] + rate * gradient[i]
+                    reflections[i], clean[i + 1] = (
+                        _clip(moved, -LARGEST_REFLECTION, LARGEST_REFLECTION),
+                        clean[i],
+                    )
+                clean[0] = last
+            product *= total
+            squares += sample * sample - error * error * inverse
             variances += variance
         out[group, 0] = (squares - math.log(min(product, 1e300))) / (2 * GROUP)  # eq. 37 over eq. 29
         out[group, 1] = variances / GROUP
         out[group, 2], out[group, 3], out[group, 4] = beta0, beta1, beta2
-    state[0], state[1], state[2], state[3], state[4], state[5] = (
-        beta0,
-        beta1,
-        beta2,
-        innovation,
-        variance,
-        slope,
-    )
+    state[:] = beta0, beta1, beta2, innovation, variance, slope
+    if order == 1:
+        reflections[0], clean[0], clean[1] = reflection, last, before_last
 
 
 class RecursiveGarch:

@@ -27,7 +27,7 @@ class Roc:
         levels = np.r_[lowest, both[np.r_[both[1:] != both[:-1], True]]]
         misses = np.searchsorted(speech, levels, "right") / len(speech)
         false_alarms = 1 - np.searchsorted(other, levels, "right") / len(other)
-        return cls(levels[::-1], false_alarms[::-1], misses[::-1])
+        return cls(*np.flip([levels, false_alarms, misses], axis=1))
 
     @property
     def auc(self) -> float:

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBa
 
 from vadgui.files import RESOURCES
 from vadgui.gui.commands.detectors import DetectorCommands
+from vadgui.gui.commands.experiments import ExperimentCommands
 from vadgui.gui.commands.exporting import ExportCommands
 from vadgui.gui.commands.help import HelpCommands
 from vadgui.gui.commands.importing import ImportCommands
@@ -16,10 +17,12 @@ from vadgui.gui.commands.labels import LabelCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
 from vadgui.gui.commands.view import ViewCommands
+from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
 from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.panels.noise import NoisePanel
 from vadgui.gui.panels.parameters import ParametersPanel
+from vadgui.gui.panels.scores import ScoresPanel
 from vadgui.gui.panels.segments import SegmentsPanel
 from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
@@ -27,6 +30,7 @@ from vadgui.gui.widgets import column, label, new_signal, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.opening import Request
+from vadgui.workspace.scoreboard import Scoreboard
 from vadgui.workspace.workspace import Workspace
 
 _AUTOSAVE_MS = 500
@@ -80,6 +84,9 @@ class Window(QMainWindow):
             SegmentsPanel(shell, self.labelling.editor),
             Status(shell),
         )
+        self.board = Scoreboard(workspace)
+        self.scores, self.curves = ScoresPanel(shell, self.board), CurvesPanel(shell, self.board)
+        self.experiments = ExperimentCommands(shell, self.board, lambda: self.files.paths)
         self.opening.undecided.connect(self.importing.choose)
         self.detecting.registered.connect(self.detectors.rebuild_soon)
         self._lay_out()
@@ -120,6 +127,8 @@ class Window(QMainWindow):
                 for name in ("Next doubt", "Accept the reference", "Take the detectors' view")
             ]
         )
+        tools.addSeparator()
+        tools.addActions([shell.actions[name] for name in ("Tune", "Error map", "Sweep")])
         self.addToolBar(tools)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.docks: dict[str, QDockWidget] = {}
@@ -130,12 +139,16 @@ class Window(QMainWindow):
             ("Segments", self.segments, _LEFT),
             ("Noise", self.noise, _LEFT),
             ("Parameters", self.parameters, _RIGHT),
+            ("Scores", self.scores, _RIGHT),
+            ("Curves", self.curves, _RIGHT),
         ):
             self._add_dock(title, panel, side, panels)
         docks = self.docks
         for title in ("Files", "Segments"):
             self.tabifyDockWidget(docks["Detectors"], docks[title])
-        docks["Detectors"].raise_()
+        self.tabifyDockWidget(docks["Scores"], docks["Curves"])
+        for title in ("Detectors", "Scores"):
+            docks[title].raise_()
         self.files.listed.connect(docks["Files"].raise_)
         self.resize(
             present(self.screen())
@@ -145,6 +158,9 @@ class Window(QMainWindow):
         em = self.fontMetrics().horizontalAdvance("0")
         self.resizeDocks([docks["Noise"], docks["Parameters"]], [30 * em, 49 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([docks["Detectors"], docks["Noise"]], [2000, 10], Qt.Orientation.Vertical)
+        table = 18 * (self.fontMetrics().height() + 3)
+        heights = [self.height() - 90 - table, table]
+        self.resizeDocks([docks["Parameters"], docks["Scores"]], heights, Qt.Orientation.Vertical)
         if self.settings.contains("docks"):
             self.restoreGeometry(self.settings.value("geometry"))
             self.restoreState(self.settings.value("docks"))
@@ -156,6 +172,9 @@ class Window(QMainWindow):
         dock.setWidget(panel)
         dock.setFeatures(dock.DockWidgetFeature.DockWidgetMovable | dock.DockWidgetFeature.DockWidgetClosable)
         self.addDockWidget(side, dock)
+        # A tab says the name already, and at 768 pixels a second title costs a row of the panel.
+        if title not in ("Noise", "Parameters"):
+            dock.setTitleBarWidget(QWidget())
         menu.addAction(dock.toggleViewAction())
 
     def _name(self) -> None:

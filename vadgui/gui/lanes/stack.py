@@ -182,7 +182,7 @@ class LaneStack(QWidget):
         for lane in self.lanes:
             if lane not in lanes:
                 lane.hide()
-                QWidget.setParent(lane, self if lane in self._fixed else None)
+                QWidget.setParent(lane, self.window())
                 if lane not in self._fixed:
                     lane.deleteLater()
         for index, lane in enumerate(lanes):

@@ -1,0 +1,120 @@
+"""`vadgui sweep`."""
+
+from functools import partial
+from pathlib import Path
+
+from vadgui import __version__
+from vadgui.audio.mixing import LEVELS, NoiseSettings
+from vadgui.audio.noise import KINDS, make_noise
+from vadgui.cli import options
+from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
+from vadgui.detectors.configuration import Configuration
+from vadgui.errors import VadguiError
+from vadgui.files import write_text
+from vadgui.scoring.report import report
+from vadgui.scoring.table import NO_NOISE, as_csv, noise_name, totals
+from vadgui.workspace.runners import core_count, on_cores, on_dask
+from vadgui.workspace.sweep import Done, Task, plan, resumed
+
+
+def declare(parser: options.Parser) -> None:
+    add_corpus(parser, "the figure that the report plots")
+    for names, metavar, text in (
+        (("-d", "--detector"), "ID", "ID, ID:PRESET or a preset file (default: ltsv,argarch)"),
+        (("--noise",), "KIND|FILE", f"an audio file, {NO_NOISE}, or {', '.join(KINDS)} (default: white)"),
+        (("--snr",), "DB", "from -20 to 40 (default: -10,-5,0,5,10)"),
+    ):
+        parser.add_argument(*names, action="append", default=[], metavar=metavar, help=text)
+    parser.epilog = "-d, --noise and --snr may be repeated, and take lists with commas."
+    options.add_mixing(parser)
+    options.add_plugins(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="CSV", help="the totals over all files"
+    )
+    parser.add_argument("--per-file", type=Path, metavar="CSV", help="also write each file's figures")
+    parser.add_argument("--report", type=Path, metavar="HTML", help="default: the output's name with .html")
+    parser.add_argument("--workers", type=options.count, metavar="N", help="default: one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _noises(arguments: options.Arguments) -> list[NoiseSettings]:
+    try:
+        snrs = [float(each) for each in options.split_lists(arguments.snr)] or [-10.0, -5.0, 0.0, 5.0, 10.0]
+    except ValueError:
+        raise VadguiError(f"--snr takes numbers, not {','.join(arguments.snr)!r}") from None
+    kinds = [
+        "" if kind == NO_NOISE else kind if kind in KINDS else str(Path(kind).absolute())
+        for kind in options.split_lists(arguments.noise) or ["white"]
+    ]
+    if len({noise_name(kind) for kind in kinds}) < len(set(kinds)):
+        raise VadguiError("two noise files have the same name, so the table could not tell them apart")
+    for kind in filter(None, kinds):
+        make_noise(kind, 160, 16000, 0)  # a file that cannot be read is refused before any work
+    rest = arguments.seed, arguments.level, arguments.silence_before, arguments.silence_after
+    return list(
+        dict.fromkeys(NoiseSettings(kind, snr if kind else 0, *rest) for kind in kinds for snr in snrs)
+    )
+
+
+def _configurations(arguments: options.Arguments) -> dict[str, Configuration]:
+    options.load_plugins(arguments)
+    names = options.split_lists(arguments.detector) or ["ltsv", "argarch"]
+    found = {name: options.named_configuration(name) for name in names}
+    for each in found.values():
+        if command := each.detector.missing():
+            raise VadguiError(f"{each.detector.id} is not installed. To get it: {command}")
+    return found
+
+
+def execute(arguments: options.Arguments) -> int:
+    """Exit status 1 says that the table is written, but lacks some files."""
+    paths, configurations, output = recordings_of(arguments), _configurations(arguments), arguments.output
+    tasks = plan(
+        paths, arguments.labels, _noises(arguments), configurations, arguments.collar, arguments.plugin
+    )
+    page, journal = arguments.report or output.with_suffix(".html"), output.with_name(output.name + ".resume")
+    if len({each.resolve() for each in (output, page, arguments.per_file or journal)}) < 3:
+        raise VadguiError(f"{output}: the table, the report and --per-file each need a name of their own")
+    for target in (output, page, arguments.per_file):
+        options.refuse_overwrite(target, arguments.labels, *paths)
+    runner = (
+        partial(on_dask, arguments.scheduler)
+        if arguments.scheduler
+        else partial(on_cores, arguments.workers or core_count())
+    )
+    results: dict[Task, Done] = {}
+    with progress_bar() as progress:
+        for task, done in resumed(tasks, journal, runner):
+            results[task] = done
+            progress(len(results) / len(tasks))
+    rows = [row for task in tasks for row in results[task].rows(task)]
+    problems = list(dict.fromkeys(line for task in tasks for line in results[task].problems))
+    ruled = sorted({task.name for task in tasks if results[task].by_rule})
+    if not rows:
+        journal.unlink()
+        raise VadguiError(problems[0])
+    method = [
+        f"vadgui {__version__}; {len({row.file for row in rows})} files; seed {arguments.seed}.",
+        f"SNR against {LEVELS[arguments.level]}; a collar of {arguments.collar:g} s on each side of "
+        f"a boundary.",
+        "Durations are summed over files before dividing. AUC and EER are means over files, "
+        "weighted by time.",
+        *(
+            f"{title}: " + ", ".join(f"{k} {v}" for k, v in each.values)
+            for title, each in configurations.items()
+        ),
+    ]
+    sections = {
+        "Left out": problems,
+        "Without labels, so labelled by the energy rule": ruled,
+        "Method": method,
+    }
+    write_text(output, as_csv(totals(rows)))
+    write_text(page, report(totals(rows), arguments.metric, sections))
+    if arguments.per_file:
+        write_text(arguments.per_file, as_csv(rows, per_file=True))
+    journal.unlink()
+    options.warn(*(f"left out: {line}" for line in problems))
+    options.warn(f"files without labels, which were labelled by the energy rule: {len(ruled)}" * bool(ruled))
+    print(f"{output}\n{page}")
+    return int(bool(problems))

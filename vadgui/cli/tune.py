@@ -1,0 +1,58 @@
+"""`vadgui tune`."""
+
+from pathlib import Path
+
+from vadgui.cli import options
+from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
+from vadgui.detectors.configuration import parameters_of
+from vadgui.detectors.presets import save_preset
+from vadgui.dsp.blocks import part
+from vadgui.scoring.metrics import percent
+from vadgui.scoring.tuning import TRIALS, chosen_parameters, tune
+from vadgui.workspace.corpus import load_cases
+
+
+def declare(parser: options.Parser) -> None:
+    add_corpus(parser, "the figure to improve")
+    options.add_detector(parser)
+    parser.add_argument(
+        "-p", "--parameter", action="append", default=[], metavar="NAME",
+        help="search this parameter; may be repeated (default: the threshold)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--trials", type=options.count, default=TRIALS, metavar="N", help="how many settings to try"
+    )
+    options.add_noise(parser, required=False)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="PRESET", help="save the best settings as a preset"
+    )
+
+
+def execute(arguments: options.Arguments) -> None:
+    start, noise, paths = (
+        options.configuration_of(arguments),
+        options.noise_of(arguments),
+        recordings_of(arguments),
+    )
+    names = options.split_lists(arguments.parameter) or list(parameters_of(start.detector))[:1]
+    parameters = chosen_parameters(start, names)
+    options.refuse_overwrite(arguments.output, arguments.labels, *paths)
+    with progress_bar() as progress:
+        cases, notes = load_cases(paths, noise, arguments.collar, part(progress, 0, 0.05), arguments.labels)
+        searching = part(progress, 0.05, 1)
+        tuned = tune(
+            cases,
+            start,
+            names,
+            arguments.metric,
+            trials=arguments.trials,
+            seed=noise.seed,
+            progress=searching,
+        )
+    options.warn(*notes)
+    for each in parameters:
+        print(f"{each.name}: {start.settings[each.name]} -> {tuned.best.settings[each.name]}")
+    for where, pair in (("tuned on", tuned.tuned_on), (f"held out ({tuned.held_out_text})", tuned.held_out)):
+        print(f"{arguments.metric}, {where}: {percent(pair[0], 2)} % -> {percent(pair[1], 2)} %")
+    if arguments.output:
+        save_preset(arguments.output, tuned.best)

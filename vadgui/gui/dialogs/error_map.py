@@ -1,0 +1,101 @@
+"""A metric over two parameters, like figure 5 of Ghosh and others. A click applies a cell."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QRectF
+
+from vadgui.detectors.configuration import parameters_of
+from vadgui.dsp.blocks import Progress
+from vadgui.gui.dialogs.experiment import Experiment
+from vadgui.gui.plots import Plot
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import choice, column, label, present, row
+from vadgui.scoring.metrics import METRICS, percent
+from vadgui.scoring.tuning import ErrorMap, error_map
+from vadgui.workspace.runs import Run
+from vadgui.workspace.scoreboard import Scoreboard
+
+_SIZE = 9
+
+
+class MapDialog(Experiment):
+    def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]]) -> None:
+        super().__init__(shell, board, folder, "Map")
+        self._run: Run | None = None
+        self.map: ErrorMap | None = None
+        self.across, self.up = choice({}), choice({})
+        self.plot = Plot(self.workspace, self._draw, self._apply)
+        axes = row(label("Across"), self.across, label("  up"), self.up)
+        layout = column(axes, self.choices, self.plot, self.message, self.controls, margin=8)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self.resize(640, 580)
+
+    def prepare(self) -> None:
+        if (run := present(self.workspace.runs.focus)) is self._run:
+            return
+        self._run, self.map, known = run, None, parameters_of(run.configuration.detector)
+        slow = [name for name, each in known.items() if each.stage == "analyse" and not each.choices]
+        for box, first in zip((self.across, self.up), slow if len(slow) > 1 else known, strict=False):
+            box.clear()
+            for name, each in known.items():
+                box.addItem(each.label, name)
+            box.setCurrentIndex(box.findData(first))
+        self.setWindowTitle(f"Error map of {run.title}")
+        self.message.setText("Choose two parameters and press Map.")
+        self.plot.redraw()
+
+    def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
+        run, names = present(self._run), [self.across.currentData(), self.up.currentData()]
+        base, material, metric = run.configuration, self.material_for(run), self.metrics.currentData()
+
+        def work(progress: Progress) -> tuple[ErrorMap, list[str]]:
+            cases, notes = material(progress)
+            return error_map(cases, base, names, metric, _SIZE, progress), notes
+
+        def take(value: tuple[ErrorMap, list[str]]) -> None:
+            self.map = value[0]
+            about = f"{METRICS[metric].title} in percent; brighter is better. Click a cell to apply it."
+            self.message.setText("\n".join([about, *value[1][:4]]))
+            self.plot.redraw()
+
+        return work, take
+
+    def _draw(self) -> None:
+        plot, found = self.plot, self.map
+        plot.item.showAxes(found is not None)
+        if found is None or np.isnan(found.values).all():
+            return
+        for side, parameter, steps in zip(("bottom", "left"), found.parameters, found.steps, strict=True):
+            ticks = [
+                (float(i), each if isinstance(each, str) else f"{each:.4g}") for i, each in enumerate(steps)
+            ]
+            plot.set_axis(side, escape(f"{parameter.label} {parameter.unit}"), -0.5, len(steps) - 0.5, ticks)
+        # Colours follow the rank, so that the best cells stand apart even beside hopeless ones.
+        merit = np.nan_to_num(
+            found.values * (1 if METRICS[found.metric].higher_is_better else -1), nan=-np.inf
+        )
+        ranks = np.searchsorted(np.sort(merit, axis=None), merit) / max(merit.size - 1, 1)
+        image = plot.graphs.ImageItem(ranks, levels=(0, 1), colorMap="viridis", axisOrder="col-major")
+        image.setRect(QRectF(-0.5, -0.5, *ranks.shape))
+        plot.item.addItem(image)
+        for (i, j), value in np.ndenumerate(found.values):
+            text = percent(None if np.isnan(value) else value)
+            cell = plot.graphs.TextItem(text, "k" if ranks[i, j] > 0.55 else "w", anchor=(0.5, 0.5))
+            cell.setPos(i, j)
+            plot.item.addItem(cell)
+
+    def _apply(self, x: float, y: float) -> None:
+        if (found := self.map) and (run := self._run):
+            i, j = (int(np.clip(round(p), 0, n - 1)) for p, n in zip((x, y), found.values.shape, strict=True))
+            cell = found.cell(i, j)
+            self.shell.guarded(
+                lambda: self.workspace.runs.configure(run, run.configuration.changed(cell), "map")
+            )
+            self.message.setText(
+                "Applied: " + ", ".join(f"{name} {value}" for name, value in cell.items()) + "."
+            )

@@ -1,0 +1,143 @@
+"""What the dialogs for tuning, the error map and sweeps share: material, metric, progress and cancel."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QHideEvent
+from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar
+
+from vadgui.detectors.running import Hints
+from vadgui.dsp.blocks import Cancelled, Progress, part
+from vadgui.errors import VadguiError, describe
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import button, choice, label, present, row
+from vadgui.labels.segments import Segments
+from vadgui.scoring.cases import Case
+from vadgui.scoring.metrics import METRICS
+from vadgui.workspace.corpus import load_cases
+from vadgui.workspace.runs import Run
+from vadgui.workspace.scoreboard import Scoreboard
+
+Material = Callable[[Progress], tuple[list[Case], list[str]]]
+
+
+def tick_list(entries: dict[str, str], ticked: list[str], into: QListWidget) -> None:
+    into.clear()
+    for key, title in entries.items():
+        item = QListWidgetItem(title, into)
+        item.setData(Qt.ItemDataRole.UserRole, key)
+        item.setCheckState(Qt.CheckState.Checked if key in ticked else Qt.CheckState.Unchecked)
+
+
+def ticked_in(items: QListWidget) -> list[str]:
+    every = (present(items.item(index)) for index in range(items.count()))
+    return [
+        each.data(Qt.ItemDataRole.UserRole) for each in every if each.checkState() == Qt.CheckState.Checked
+    ]
+
+
+class Experiment(QDialog):
+    """Stays open beside the window. `folder` gives the recordings in the file list."""
+
+    def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]], verb: str) -> None:
+        QDialog.__init__(self, shell.window)
+        self.shell, self.workspace, self.board, self.folder = shell, shell.workspace, board, folder
+        self.material = choice({"file": "This file", "folder": "The open folder, as saved"})
+        self.metrics = choice({key: each.title for key, each in METRICS.items()})
+        self.start, self.cancel = button(verb, self._start), button("Cancel", self._cancel)
+        self.bar, self.message = QProgressBar(), label(wrap=True)
+        self.choices = row(label("On"), self.material, label("  by"), self.metrics)
+        self.controls = row(self.bar, self.cancel, self.start)
+        self._share, self._timer = 0.0, QTimer(self)
+        self._timer.timeout.connect(lambda: self.bar.setValue(round(100 * self._share)))
+        self._set_running(False)
+        self.workspace.opened.connect(self._cancel)
+
+    def prepare(self) -> None:
+        """Bring the choices up to date, just before the dialog shows."""
+
+    def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
+        """The work for the background, and what to do with its result."""
+        raise NotImplementedError
+
+    def present(self) -> None:
+        if not self._timer.isActive():
+            self.prepare()
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def folder_chosen(self) -> list[Path]:
+        """Empty if the experiment is on the open file."""
+        if self.material.currentData() == "folder" and not self.folder():
+            raise VadguiError("No folder is open. Use File ▸ Open a folder.")
+        return list(self.folder()) if self.material.currentData() == "folder" else []
+
+    def material_for(self, run: Run) -> Material:
+        """As the window has it now: with its noise, its collar, and the checked ranges if it scores
+        those alone.
+        """
+        sound, collar, reference = self.workspace.sound, self.board.collar, self.workspace.labels.reference
+        if paths := self.folder_chosen():
+            noise, hints = sound.settings, Hints(memory=run.memory)
+
+            def load(progress: Progress) -> tuple[list[Case], list[str]]:
+                cases, notes = load_cases(paths, noise, collar, part(progress, 0, 0.05))
+                return [replace(case, hints=hints) for case in cases], notes
+
+            return load
+        if not sound.ready:
+            raise VadguiError("The noise is still being mixed in; start again in a moment.")
+        source, mixture = present(sound.heard).source, present(sound.heard).mixture
+        checked = self.board.scope == "checked" and len(reference.checked)
+        within = reference.checked if checked else Segments.span(mixture.start, mixture.end)
+        hints = self.workspace.runs.hints(run, mixture.start, source.frames)
+        case = Case(source, mixture.start, reference, within, collar, hints)
+        return lambda _: ([case], ["Only the checked ranges were used."] * bool(checked))
+
+    def _set_running(self, running: bool) -> None:
+        self.start.setEnabled(not running)
+        self.cancel.setEnabled(running)
+        self._share = 0.0
+        self.bar.setValue(0)
+        self._timer.start(100) if running else self._timer.stop()
+
+    def _start(self) -> None:
+        try:
+            work, take = self.job()
+        except VadguiError as error:
+            self._failed(error)
+            return
+
+        def watched(progress: Progress) -> Any:
+            def report(share: float) -> None:
+                self._share = max(share, self._share)
+                progress(self._share)
+
+            return work(report)
+
+        def done(value: Any) -> None:
+            self._set_running(False)
+            take(value)
+
+        self.message.setText("")
+        self._set_running(True)
+        self.workspace.jobs.submit(self, watched, done, self._failed, title=self.start.text())
+
+    def _failed(self, error: BaseException) -> None:
+        self._set_running(False)
+        self.message.setText(
+            "Cancelled; nothing was changed." if isinstance(error, Cancelled) else describe(error)
+        )
+
+    def _cancel(self) -> None:
+        if self._timer.isActive():
+            self.workspace.jobs.drop(self)
+            self._failed(Cancelled())
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        if not present(event).spontaneous():
+            self._cancel()

@@ -1,0 +1,142 @@
+"""A metric against the SNR, for each detector that is on and each chosen noise."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLineEdit, QListWidget
+
+from vadgui.audio.noise import KINDS
+from vadgui.detectors.running import Hints
+from vadgui.dsp.blocks import Progress, part
+from vadgui.dsp.cache import Cache
+from vadgui.errors import VadguiError, describe
+from vadgui.files import write_text
+from vadgui.gui import theme
+from vadgui.gui.dialogs.experiment import Experiment, tick_list, ticked_in
+from vadgui.gui.plots import Plot
+from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import button, column, label, present, row
+from vadgui.scoring.cases import Case
+from vadgui.scoring.metrics import METRICS
+from vadgui.scoring.report import report
+from vadgui.scoring.table import Row, as_csv, curves, noise_name, totals
+from vadgui.workspace.corpus import load_labelled, noise_for
+from vadgui.workspace.scoreboard import Scoreboard
+
+_DASHES = (
+    None,
+    Qt.PenStyle.DashLine,
+    Qt.PenStyle.DotLine,
+    Qt.PenStyle.DashDotLine,
+    Qt.PenStyle.DashDotDotLine,
+)
+
+
+class SweepDialog(Experiment):
+    def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]]) -> None:
+        super().__init__(shell, board, folder, "Sweep")
+        self.rows: list[Row] = []
+        self._colours: dict[str, int] = {}
+        self.noises, self.snrs = QListWidget(), QLineEdit("-10 -5 0 5 10 20")
+        self.plot = Plot(self.workspace, self._draw)
+        self.metrics.activated.connect(self.plot.redraw)
+        self.save = button("Save…", lambda: shell.guarded(self._save), "As a CSV table or an HTML report.")
+        self.save.setEnabled(False)
+        self.controls.insertWidget(1, self.save)
+        middle = row(column(label("Noises"), self.noises, label("SNRs, dB"), self.snrs), self.plot)
+        middle.setStretch(0, 1)
+        middle.setStretch(1, 3)
+        self.setLayout(column(self.choices, middle, self.message, self.controls, margin=8))
+        self.setWindowTitle("Sweep over noises and SNRs")
+        self.resize(860, 520)
+
+    def prepare(self) -> None:
+        titles, own = {kind: title for kind, (title, _) in KINDS.items()}, self.workspace.sound.settings.kind
+        titles.setdefault(own or "white", noise_name(own))
+        tick_list(titles, ticked_in(self.noises) or [own or "white"], self.noises)
+
+    def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
+        workspace, paths, collar = self.workspace, self.folder_chosen(), self.board.collar
+        try:
+            snrs = sorted(
+                {float(each) for each in self.snrs.text().replace(",", " ").replace("−", "-").split()}
+            )
+        except ValueError:
+            raise VadguiError("Give the SNRs as numbers with spaces between them.") from None
+        noises = [
+            replace(workspace.sound.settings, kind=k, snr=snr) for k in ticked_in(self.noises) for snr in snrs
+        ]
+        runs = [(run.title, run.configuration, Hints(memory=run.memory)) for run in workspace.runs]
+        if not noises or not runs:
+            raise VadguiError("A sweep needs a noise, an SNR and a detector.")
+        own = present(workspace.sound.recording), workspace.labels.reference
+        self._colours = {run.title: run.colour for run in workspace.runs}
+
+        def one(path: Path | None, progress: Progress) -> list[Row]:
+            opened, rows, cache = path and load_labelled(path, None, part(progress, 0, 0)), [], Cache()
+            recording, reference = (opened.recording, opened.reference) if opened else own
+            for index, noise in enumerate(noises):
+                step = part(progress, index / len(noises), (index + 1) / len(noises))
+                case = Case.of(
+                    recording,
+                    reference,
+                    noise_for(path, noise) if path else noise,
+                    cache,
+                    collar,
+                    part(step, 0, 0),
+                )
+                for title, configuration, hints in runs:
+                    tally = replace(case, hints=hints).tally(configuration, step)
+                    rows.append(Row("", noise_name(noise.kind), noise.snr, title, tally))
+            return rows
+
+        def work(progress: Progress) -> tuple[list[Row], list[str]]:
+            rows, problems, count = [], [], max(len(paths), 1)
+            for index, path in enumerate(paths or [None]):
+                try:
+                    rows += one(path, part(progress, index / count, (index + 1) / count))
+                except (VadguiError, OSError) as error:
+                    problems.append(describe(error))
+            return totals(rows), problems
+
+        return work, self._take
+
+    def _take(self, value: tuple[list[Row], list[str]]) -> None:
+        self.rows = value[0]
+        self.save.setEnabled(bool(self.rows))
+        self.message.setText("\n".join(f"Left out: {line}" for line in value[1][:4]))
+        self.plot.redraw()
+
+    def _draw(self) -> None:
+        plot, metric, colours = self.plot, self.metrics.currentData(), theme.current()
+        found, points = curves(self.rows, metric), []
+        legend = plot.item.addLegend(offset=(-8, -8 if METRICS[metric].higher_is_better else 8))
+        legend.setLabelTextColor(colours.ink)
+        legend.setBrush(theme.translucent(colours.paper, 0.8))
+        for (noise, lines), dashes in zip(found.items(), itertools.cycle(_DASHES), strict=False):
+            for title, line in lines.items():
+                (xs, ys), colour = zip(*line, strict=True), colours.run_colour(self._colours.get(title, 0))
+                plot.line(list(xs), list(ys), colour, dashes=dashes, name=escape(f"{title}, {noise}"))
+                plot.dots(xs, ys, colour)
+                points += line
+        xs, ys = zip(*(points or [(-10, 50), (20, 100)]), strict=True)
+        plot.set_axis("bottom", "SNR, dB", min(xs) - 0.5, max(xs) + 0.5)
+        plot.set_axis("left", f"{METRICS[metric].title}, %", min(ys) - 1, max(ys) + 1)
+        plot.item.showGrid(True, True, 0.25)
+
+    def _save(self) -> None:
+        kinds = {"Table": ".csv", "Report": ".html"}
+        if target := self.shell.pick_target("Save the sweep", self.shell.folder / "sweep.csv", kinds):
+            text = (
+                as_csv(self.rows)
+                if target[1] == "Table"
+                else report(self.rows, self.metrics.currentData(), {})
+            )
+            self.workspace.jobs.submit(
+                ("export", target[0]), lambda _: write_text(target[0], text), lambda _: None
+            )

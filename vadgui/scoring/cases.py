@@ -1,0 +1,85 @@
+"""Scoring a detector's result, and the material that tuning and sweeps run on."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vadgui.audio.mixing import NoiseSettings, mix
+from vadgui.audio.reading import Recording
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.contract import Detector
+from vadgui.detectors.running import Hints, Source, run
+from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.cache import Cache
+from vadgui.dsp.roc import Roc
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
+from vadgui.scoring.metrics import Tally, compare, without_collar
+
+
+def scored_region(
+    reference: Reference, within: Segments, collar: float, detector: Detector | None
+) -> Segments:
+    """What counts. A detector that learns from the checked ranges is not scored on them."""
+    region = without_collar(within - reference.ignored, reference.speech, collar)
+    return region - reference.checked if detector and detector.checked_only else region
+
+
+def scores_by_class(
+    score: np.ndarray, start: float, speech: Segments, region: Segments
+) -> tuple[np.ndarray, np.ndarray]:
+    """The scores of the speech frames and of the others, within `region`.
+
+    The first frame begins at `start`.
+    """
+    truth, counted = (each.to_frames(len(score), start) for each in (speech, region))
+    return score[counted & truth], score[counted & ~truth]
+
+
+def with_ranking(tally: Tally, curve: Roc | None) -> Tally:
+    seconds = tally.speech + tally.other
+    if curve is None:
+        return tally
+    return replace(tally, ranked=seconds, auc_seconds=seconds * curve.auc, eer_seconds=seconds * curve.eer)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A mix that begins at `start` on its reference's clock, and the part of it that is to be scored."""
+
+    source: Source
+    start: float
+    reference: Reference
+    within: Segments
+    collar: float = 0.0
+    hints: Hints = field(default_factory=Hints)
+
+    @classmethod
+    def of(
+        cls,
+        recording: Recording,
+        reference: Reference,
+        noise: NoiseSettings,
+        cache: Cache,
+        collar: float = 0.0,
+        progress: Progress = quietly,
+    ) -> "Case":
+        speech = reference.speech
+        mixture = mix(recording, noise, (speech.starts, speech.ends), cache=cache, progress=progress)
+        source = Source(mixture.samples, mixture.sample_rate, cache)
+        return cls(source, mixture.start, reference, Segments.span(mixture.start, mixture.end), collar)
+
+    def tally(
+        self, configuration: Configuration, progress: Progress = quietly, *, rank: bool = True
+    ) -> Tally:
+        """Without `rank`, AUC and EER are left out, which saves a sort."""
+        detector, hints, speech = configuration.detector, self.hints, self.reference.speech
+        if configuration.uses_reference:
+            known = self.reference.frames(self.source.frames, self.start, checked_only=detector.checked_only)
+            hints = replace(hints, reference=known)
+        result = run(self.source, configuration, hints, progress)
+        region = scored_region(self.reference, self.within, self.collar, detector)
+        tally, _ = compare(speech, Segments.from_frames(result.speech, self.start), region)
+        if not rank:
+            return tally
+        return with_ranking(tally, Roc.of(*scores_by_class(result.score, self.start, speech, region)))

@@ -1,0 +1,103 @@
+"""Errors against a reference, as ranges of time and as figures."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from vadgui.labels.segments import Segments
+
+ERROR_KINDS = ("fec", "msc", "over", "nds")
+
+
+@dataclass(frozen=True)
+class Metric:
+    """`errors` names the kinds of error that make it worse."""
+
+    title: str
+    help: str
+    higher_is_better: bool = False
+    errors: tuple[str, ...] = ERROR_KINDS
+
+
+METRICS = {
+    "accuracy": Metric("Accuracy", "The share of the scored time that is right (CORRECT).", True),
+    "miss_rate": Metric("Miss", "The share of the speech that is missed.", errors=("fec", "msc")),
+    "false_alarm_rate": Metric("False alarm", "The share of the rest called speech.", errors=("over", "nds")),
+    "precision": Metric("Precision", "The share of the detected time that is speech.", True, ("over", "nds")),
+    "f1": Metric("F1", "The harmonic mean of precision and recall.", True),
+    "detection_error_rate": Metric("Det. error", "Missed and falsely detected time over the speech time."),
+    "dcf": Metric("DCF", "0.75 × miss rate + 0.25 × false alarm rate."),
+    "auc": Metric("AUC", "The area under the ROC curve of the score.", True, ()),
+    "eer": Metric("EER", "The error rate at the threshold where both rates are equal.", errors=()),
+    "fec": Metric("FEC", "Front end clipping: missed from the start of a segment on.", errors=("fec",)),
+    "msc": Metric("MSC", "Mid-speech clipping: all other misses.", errors=("msc",)),
+    "over": Metric("OVER", "Carry-over: false alarms from the end of a segment on.", errors=("over",)),
+    "nds": Metric("NDS", "Noise detected as speech: all other false alarms.", errors=("nds",)),
+}
+Figures = dict[str, float | None]
+"""Fractions by the keys of `METRICS`. None stands for a figure that is not defined."""
+
+
+def _share(part: float, whole: float) -> float | None:
+    return max(part, 0.0) / whole if whole > 1e-9 else None
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Seconds. Tallies add up, so that a corpus divides once.
+
+    AUC and EER are means over files, weighted by the `ranked` seconds of those that have both classes.
+    """
+
+    speech: float = 0.0
+    other: float = 0.0
+    fec: float = 0.0
+    msc: float = 0.0
+    over: float = 0.0
+    nds: float = 0.0
+    ranked: float = 0.0
+    auc_seconds: float = 0.0
+    eer_seconds: float = 0.0
+
+    def __add__(self, more: "Tally") -> "Tally":
+        return Tally(*(a + b for a, b in zip(astuple(self), astuple(more), strict=True)))
+
+    def figures(self) -> Figures:
+        """In DCF, the rate of a class that the reference lacks counts as 0."""
+        total, missed, false = self.speech + self.other, self.fec + self.msc, self.over + self.nds
+        hit, rates = self.speech - missed, (_share(missed, self.speech), _share(false, self.other))
+        return {
+            "accuracy": _share(total - missed - false, total),
+            "miss_rate": rates[0],
+            "false_alarm_rate": rates[1],
+            "precision": _share(hit, hit + false),
+            "f1": _share(2 * hit, 2 * hit + missed + false),
+            "detection_error_rate": _share(missed + false, self.speech),
+            "dcf": 0.75 * (rates[0] or 0) + 0.25 * (rates[1] or 0) if total > 1e-9 else None,
+            "auc": _share(self.auc_seconds, self.ranked),
+            "eer": _share(self.eer_seconds, self.ranked),
+            **{kind: _share(getattr(self, kind), total) for kind in ERROR_KINDS},
+        }
+
+
+def without_collar(region: Segments, speech: Segments, collar: float) -> Segments:
+    """Leave out `collar` seconds on each side of every boundary of the speech."""
+    if not collar or not len(speech := speech.merged()):
+        return region
+    edges = np.c_[speech.starts, speech.ends].ravel()
+    return region & Segments.between(np.r_[-np.inf, edges + collar], np.r_[edges - collar, np.inf])
+
+
+def compare(speech: Segments, said: Segments, region: Segments) -> tuple[Tally, dict[str, Segments]]:
+    """The tally within `region`, and the errors there by their kind (Ghosh and others, section 5)."""
+    speech, said = speech.merged(), said.merged()
+    missed, false = speech - said, said - speech
+    at_onset, at_offset = np.isin(missed.starts, speech.starts), np.isin(false.starts, speech.ends)
+    kinds = (missed.take(at_onset), missed.take(~at_onset), false.take(at_offset), false.take(~at_offset))
+    errors = {kind: each & region for kind, each in zip(ERROR_KINDS, kinds, strict=True)}
+    durations = [each.duration for each in (speech & region, region - speech, *errors.values())]
+    return Tally(*durations), errors
+
+
+def percent(value: float | None, decimals: int = 1) -> str:
+    return "–" if value is None else f"{100 * value:.{decimals}f}"

@@ -1,0 +1,194 @@
+"""Searching a detector's parameters, and mapping a metric over two of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.detectors.configuration import Configuration, parameters_of
+from vadgui.detectors.parameters import AUTO, Parameter, Value
+from vadgui.dsp.blocks import Progress, part, quietly
+from vadgui.errors import VadguiError
+from vadgui.labels.segments import Segments
+from vadgui.scoring.cases import Case
+from vadgui.scoring.metrics import METRICS, Tally
+
+TRIALS = 60
+_PIECES, _FIRST_STEPS = 12, 9
+
+
+def split_material(cases: Sequence[Case]) -> tuple[list[Case], list[Case], str]:
+    """The material to tune on, the material to test on, and the latter in words."""
+    if len(cases) >= 3:
+        held_out = list(cases[1::3])
+        return [c for c in cases if c not in held_out], held_out, f"{len(held_out)} of {len(cases)} files"
+    tuning, held_out = [], []
+    for case in cases:
+        edges = np.linspace(case.within.starts[0], case.within.ends[-1], _PIECES + 1).round(2)
+        thirds = Segments.between(edges[1:-1:3], edges[2::3])
+        tuning.append(replace(case, within=case.within - thirds))
+        held_out.append(replace(case, within=case.within & thirds))
+    return tuning, held_out, "four stretches that make up a third of the time"
+
+
+def measure(
+    cases: Sequence[Case], configuration: Configuration, metric: str, progress: Progress
+) -> float | None:
+    total = Tally()
+    for index, case in enumerate(cases):
+        progress(index / len(cases))
+        step = part(progress, index / len(cases), (index + 1) / len(cases))
+        total += case.tally(configuration, step, rank=not METRICS[metric].errors)
+    return total.figures()[metric]
+
+
+def _try(
+    cases: Sequence[Case], configuration: Configuration, metric: str, progress: Progress
+) -> float | None:
+    """Some values do not go together, such as a band's edges in the wrong order."""
+    try:
+        return measure(cases, configuration, metric, progress)
+    except VadguiError:
+        return None
+
+
+def chosen_parameters(configuration: Configuration, names: Sequence[str]) -> list[Parameter]:
+    known = parameters_of(configuration.detector)
+    if unknown := [name for name in names if name not in known]:
+        raise VadguiError(
+            f"{configuration.detector.id} has no parameter {unknown[0]!r}; it has {', '.join(known)}"
+        )
+    if not names:
+        raise VadguiError("choose at least one parameter")
+    return [known[name] for name in dict.fromkeys(names)]
+
+
+def steps_of(parameter: Parameter, count: int) -> list[Value]:
+    """Up to `count` values, evenly spread along the parameter's scale."""
+    return list(parameter.choices or dict.fromkeys(parameter.at(float(x)) for x in np.linspace(0, 1, count)))
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """Each pair is the metric before and after. `held_out` is measured on what `held_out_text` names."""
+
+    best: Configuration
+    tuned_on: tuple[float | None, float | None]
+    held_out: tuple[float | None, float | None]
+    held_out_text: str
+
+
+class _Search:
+    """One parameter at a time over its whole range, then seeded steps around the best that grow shorter."""
+
+    def __init__(self, start: Configuration, parameters: list[Parameter], trials: int, seed: int) -> None:
+        self.best = self._best_fixed = start
+        self._parameters, self._trials, self._random = parameters, trials, np.random.default_rng(seed)
+        self.losses: dict[Configuration, float] = {}
+
+    def record(self, configuration: Configuration, loss: float) -> None:
+        """Steps are taken around the best trial with numbers, since "auto" is no place on a scale."""
+        self.losses[configuration] = loss
+        if loss < self.losses[self.best] - 1e-12:
+            self.best = configuration
+        if (self._automatic(configuration), loss) < (
+            self._automatic(self._best_fixed),
+            self.losses[self._best_fixed],
+        ):
+            self._best_fixed = configuration
+
+    def _automatic(self, configuration: Configuration) -> int:
+        return sum(configuration.settings[each.name] == AUTO for each in self._parameters)
+
+    def _step(self, parameter: Parameter, spread: float) -> Value:
+        value = self._best_fixed.settings[parameter.name]
+        if parameter.choices:
+            return parameter.choices[self._random.integers(len(parameter.choices))]
+        place = self._random.random() if value == AUTO else parameter.position(value)
+        return parameter.at(float(np.clip(place + spread * self._random.standard_normal(), 0, 1)))
+
+    def proposals(self) -> Iterator[Configuration]:
+        count = int(np.clip(self._trials / 2 / len(self._parameters), 3, _FIRST_STEPS))
+        for parameter in sorted(self._parameters, key=lambda each: each.name == "threshold"):
+            base = self.best
+            yield from (base.changed({parameter.name: value}) for value in steps_of(parameter, count))
+        for _ in range(20 * self._trials):
+            spread = 0.2 * 0.05 ** (len(self.losses) / self._trials) * self._random.choice([1, 3])
+            moved = self._random.permutation(len(self._parameters))[: self._random.integers(1, 3)]
+            changes = {self._parameters[i].name: self._step(self._parameters[i], spread) for i in moved}
+            yield self._best_fixed.changed(changes)
+
+
+def tune(
+    cases: Sequence[Case],
+    start: Configuration,
+    names: Sequence[str],
+    metric: str,
+    *,
+    trials: int = TRIALS,
+    seed: int = 0,
+    progress: Progress = quietly,
+) -> Tuned:
+    """Search the named parameters.
+
+    The best is never worse than `start` on the material that it is tuned on.
+    """
+    tuning, held_out, text = split_material(cases)
+    search, sign = (
+        _Search(start, chosen_parameters(start, names), trials, seed),
+        -1 if METRICS[metric].higher_is_better else 1,
+    )
+    if (before := measure(tuning, start, metric, part(progress, 0, 0.02))) is None:
+        raise VadguiError(
+            f"{METRICS[metric].title} is not defined here; the reference may lack speech or pauses"
+        )
+    search.record(start, sign * before)
+    for proposal in search.proposals():
+        if (done := len(search.losses)) > trials:
+            break
+        if proposal not in search.losses:
+            value = _try(
+                tuning, proposal, metric, part(progress, done / (trials + 2), (done + 1) / (trials + 2))
+            )
+            search.record(proposal, math.inf if value is None else sign * value)
+    old, new = (measure(held_out, each, metric, part(progress, 1, 1)) for each in (start, search.best))
+    return Tuned(search.best, (before, sign * search.losses[search.best]), (old, new), text)
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorMap:
+    """`values[i, j]` is the metric at the i-th step of the first parameter and the j-th of the second,
+    or NaN.
+    """
+
+    parameters: list[Parameter]
+    steps: list[list[Value]]
+    metric: str
+    values: np.ndarray
+
+    def cell(self, i: int, j: int) -> dict[str, Value]:
+        return {
+            each.name: steps[k] for each, steps, k in zip(self.parameters, self.steps, (i, j), strict=True)
+        }
+
+
+def error_map(
+    cases: Sequence[Case],
+    base: Configuration,
+    names: Sequence[str],
+    metric: str,
+    size: int,
+    progress: Progress,
+) -> ErrorMap:
+    if len(parameters := chosen_parameters(base, names)) != 2:
+        raise VadguiError("a map needs two different parameters")
+    steps = [steps_of(each, size) for each in parameters]
+    result = ErrorMap(parameters, steps, metric, np.full([len(each) for each in steps], np.nan))
+    # A parameter of the analysis changes slowest, so that each analysis is done once.
+    cells = sorted(np.ndindex(result.values.shape), key=lambda cell: cell[parameters[0].stage == "decide"])
+    for done, (i, j) in enumerate(cells):
+        step = part(progress, done / len(cells), (done + 1) / len(cells))
+        value = _try(cases, base.changed(result.cell(i, j)), metric, step)
+        result.values[i, j] = np.nan if value is None else value
+    return result
