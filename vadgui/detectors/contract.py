@@ -110,6 +110,13 @@ class Detector(ABC):
     def decide(self, analysis: Any, settings: Settings) -> Decision:
         """The fast part. It sees all settings and must leave `analysis` unchanged."""
 
+    def __eq__(self, other: object) -> bool:
+        """Having no state, two of one class are the same, and share their cached analyses."""
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
     def uses_reference(self, settings: Settings) -> bool:
         """Whether `analyse` wants `signal.reference`."""
         return False

@@ -8,8 +8,10 @@ from vadgui.detectors.argarch import ArGarch
 from vadgui.detectors.bcg729 import Bcg729
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.energy import Energy
+from vadgui.detectors.fusion import Fusion
 from vadgui.detectors.ggd import Gamma, GeneralizedGamma, Laplace
 from vadgui.detectors.gvad import GreyVad
+from vadgui.detectors.learned import Learned
 from vadgui.detectors.ltsd import Ltsd
 from vadgui.detectors.ltsv import Ltsv
 from vadgui.detectors.mmc import Mmc
@@ -26,6 +28,7 @@ _KINDS: tuple[type[Detector], ...] = (
     *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
     *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Energy),
     *(Silero, WebRtc, Amr1, Bcg729),
+    *(Fusion, Learned),
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}

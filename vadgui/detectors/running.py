@@ -1,7 +1,9 @@
 """Running a detector: resample, analyse (cached), decide, tidy."""
 
 import hashlib
-from collections.abc import Callable, Hashable
+import sys
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -12,8 +14,9 @@ from numpy.typing import ArrayLike
 from vadgui.audio.reading import check_samples
 from vadgui.audio.resampling import resample
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Decision, Memory, Result, Signal
-from vadgui.detectors.registry import find_detector
+from vadgui.detectors.contract import Decision, Detector, Memory, Result, Signal
+from vadgui.detectors.plugins import failure
+from vadgui.detectors.registry import BUILT_IN, find_detector
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE, frame_count, runs
@@ -61,6 +64,18 @@ def analysis_key(configuration: Configuration, hints: Hints) -> Hashable:
     return configuration.detector, configuration.analysis_values, hints.noise_range, digest, hints.memory
 
 
+@contextmanager
+def _faults_named(detector: Detector) -> Iterator[None]:
+    """A fault in a plugin is bad input, and gets a message with its line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if detector.id in BUILT_IN:
+            raise
+        source = getattr(sys.modules.get(type(detector).__module__), "__file__", "")
+        raise VadguiError(f"{detector.id}: {failure(error, source)}") from error
+
+
 def analyse(source: Source, configuration: Configuration, hints: Hints, progress: Progress = quietly) -> Any:
     """The slow half of `run`."""
     detector, rate, stretch = configuration.detector, configuration.detector.sample_rate, hints.noise_range
@@ -85,7 +100,8 @@ def analyse(source: Source, configuration: Configuration, hints: Hints, progress
         signal = Signal(
             samples, rate, source.frames, part(progress, 0.1, 1), stretch, reference, hints.memory, share, ask
         )
-        return detector.analyse(signal, dict(configuration.analysis_values))
+        with _faults_named(detector):
+            return detector.analyse(signal, dict(configuration.analysis_values))
 
     return share(analysis_key(configuration, hints), compute)
 
@@ -119,8 +135,9 @@ def run(
 def conclude(source: Source, configuration: Configuration, analysis: Any) -> Result:
     """The fast half of `run`."""
     detector, settings = configuration.detector, configuration.settings
-    decision = detector.decide(analysis, settings)
-    _check(decision, source.frames)
+    with _faults_named(detector):
+        decision = detector.decide(analysis, settings)
+        _check(decision, source.frames)
     in_frames = {
         name: settings[f"{name}_ms"] * FRAME_RATE / 1000 for name in ("min_speech", "min_pause", "padding")
     }

@@ -56,12 +56,12 @@ def _track(
     history: np.ndarray,
     frame: int,
     span: int,
-    weights: tuple[float, float, float],
+    weights: tuple[float, float, float, float],
     skip_below: float,
     table: np.ndarray,
     noise: np.ndarray,
 ) -> int:
-    smoothing, prior_weight, noise_smoothing = weights
+    smoothing, prior_weight, noise_smoothing, bias = weights
     rough, rough_minimum, rough_recent = state[0], state[1], state[2]
     fine, fine_minimum, fine_recent = state[3], state[4], state[5]
     average, speech_snr = state[6], state[7]
@@ -81,7 +81,7 @@ def _track(
             rough[k] = smoothing * rough[k] + (1 - smoothing) * across
         _track_minimum(rough, rough_minimum, rough_recent, history[0], frame, span)
         for k in range(bins):
-            least = MINIMUM_BIAS * rough_minimum[k]
+            least = bias * rough_minimum[k]
             absent[k + 1] = 1.0 if (padded[k + 1] < GAMMA_0 * least) & (rough[k] < ZETA_0 * least) else 0.0
         absent[0], absent[-1] = absent[2], absent[-3]
 
@@ -98,7 +98,7 @@ def _track(
             snr = max(snr, LEAST_PRIOR_SNR)
             prior[k] = snr / (1 + snr)
             v[k] = posterior * prior[k]
-            least = MINIMUM_BIAS * fine_minimum[k]
+            least = bias * fine_minimum[k]
             # The a priori absence q is a / (γ1 - 1) * least; its odds are kept, times 1 + ξ.
             a = max(GAMMA_1 * least - padded[k + 1], 0.0) if rough[k] < ZETA_0 * least else 0.0
             odds[k] = min(a * (1 + snr) / max(padded[k + 1] - least, 1e-300), 1e300)
@@ -148,7 +148,10 @@ class Imcra:
         self._frame = 0
         self._span = max(1, round(memory / SUBWINDOWS / hop_seconds))
         scale = hop_seconds / _HOP_SECONDS
-        self._weights = (_SMOOTHING**scale, _PRIOR_WEIGHT**scale, math.pow(_NOISE_SMOOTHING, scale))
+        # A longer search finds a lower minimum, and so do fewer frames a second. Both fitted to white noise.
+        stretch = self._span / _SUBWINDOW_FRAMES * scale
+        bias = MINIMUM_BIAS * stretch**0.11 * max(scale - 0.25, 1) ** 0.12
+        self._weights = (_SMOOTHING**scale, _PRIOR_WEIGHT**scale, math.pow(_NOISE_SMOOTHING, scale), bias)
         self._skip_below = skip_below
 
     def follow(self, powers: np.ndarray) -> np.ndarray:

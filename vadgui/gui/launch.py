@@ -17,6 +17,8 @@ from vadgui.errors import VadguiError, describe
 from vadgui.gui.display import check_display
 
 if TYPE_CHECKING:
+    from PyQt6.QtWidgets import QApplication
+
     from vadgui.gui.window import Window
 
 FIRST_EXAMPLE = "synthetic-conversation.flac"
@@ -99,27 +101,28 @@ def _photograph(window: "Window", path: Path) -> None:
     save_picture(path, image)
 
 
-def launch(start: Start) -> int:
-    check_display(needed=not start.screenshot)
-    try:
-        from PyQt6.QtCore import QSettings
-        from PyQt6.QtWidgets import QApplication
+def prepare() -> "QApplication":
+    from PyQt6.QtCore import QSettings
+    from PyQt6.QtWidgets import QApplication
 
-        from vadgui.gui import theme
-        from vadgui.gui.window import Window
-    except ImportError as error:
-        raise VadguiError(f"Qt cannot be loaded: {error}") from None
+    from vadgui.gui import theme
+
     application = QApplication(["vadgui"])
     application.setStyle("Fusion")
     # The GUI thread waits for the interpreter lock after each call into Qt; keep those waits short.
     sys.setswitchinterval(_SWITCH_SECONDS)
-    theme.apply(
-        str(
-            QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat).value(
-                "theme", "system"
-            )
-        )
-    )
+    settings = QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat)
+    theme.apply(str(settings.value("theme", "system")))
+    return application
+
+
+def launch(start: Start) -> int:
+    check_display(needed=not start.screenshot)
+    try:
+        from vadgui.gui.window import Window
+    except ImportError as error:
+        raise VadguiError(f"Qt cannot be loaded: {error}") from None
+    application = prepare()
     with tempfile.TemporaryDirectory() as scratch:
         window = Window(Path(scratch) if start.screenshot else home_folder(), start.plugins)
 

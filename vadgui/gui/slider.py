@@ -43,7 +43,8 @@ class NumberBox(QAbstractSpinBox):
 
     def __init__(self) -> None:
         super().__init__()
-        self.edit = present(self.lineEdit())
+        self.edit, self.typed = present(self.lineEdit()), False
+        self.edit.textEdited.connect(lambda: setattr(self, "typed", True))  # Enter clears Qt's own flag
         self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -119,7 +120,7 @@ class ParameterControls(QObject):
         self.automatic.setChecked(value == AUTO)
         if (number := found if value == AUTO else float(value)) is not None:
             self._number = number
-        if not self.box.edit.isModified():
+        if not self.box.typed:
             self.box.edit.setText(
                 "" if number is None else f"{number:.3g}" if abs(number) < 0.01 else f"{number:.5g}"
             )
@@ -135,7 +136,7 @@ class ParameterControls(QObject):
         self.finished.emit()
 
     def _slide(self, position: int) -> None:
-        self.box.edit.setModified(False)
+        self.box.typed = False
         self.moved.emit(self.parameter.at(position / self.slider.maximum()))
         if not self.slider.isSliderDown():
             self.finished.emit()
@@ -144,8 +145,8 @@ class ParameterControls(QObject):
         self._set(self.parameter.check(present(self.list).currentText()))
 
     def _take_text(self) -> None:
-        if self.box.edit.isModified():
-            self.box.edit.setModified(False)
+        if self.box.typed:
+            self.box.typed = False
             try:
                 self._set(self.parameter.check(self.box.text().strip().replace(",", ".").replace("−", "-")))
             except VadguiError as error:

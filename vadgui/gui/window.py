@@ -14,6 +14,7 @@ from vadgui.gui.commands.exporting import ExportCommands
 from vadgui.gui.commands.help import HelpCommands
 from vadgui.gui.commands.importing import ImportCommands
 from vadgui.gui.commands.labels import LabelCommands
+from vadgui.gui.commands.learning import LearningCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
 from vadgui.gui.commands.view import ViewCommands
@@ -77,6 +78,7 @@ class Window(QMainWindow):
         shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
         self.labelling = LabelCommands(shell, self.playing.player)
+        self.learning = LearningCommands(shell, self.labelling.editor)
         self.detecting, self.helping = DetectorCommands(shell, plugins or []), HelpCommands(shell)
         self.detectors, self.noise = DetectorsPanel(shell), NoisePanel(shell)
         self.parameters, self.segments, self.status = (

@@ -29,11 +29,11 @@ class ScoresPanel(QWidget):
         self.collar.setToolTip(tip("Left out of the scores on each side of every boundary in the reference."))
         self.collar.valueChanged.connect(self._take_rules)
         pin = shell.add(
-            shell.menus["Detectors"], "&Pin or unpin the result", self._pin, "P",
+            shell.menus["Detectors"], "&Pin or unpin the result", self._pin, "K",
             when=lambda: self._runs.focus and (self._runs.focus.exact or self._runs.focus.pinned),
         )  # fmt: skip
         self.pin = button(
-            "Unpin", pin.trigger, "Keep this result as a faint lane, and show changes from it (P)."
+            "Unpin", pin.trigger, "Keep this result as a faint lane, and show changes from it (K)."
         )
         self.table, self.note = QTableWidget(len(ROWS), 0), label(wrap=True, faint=True)
         self._set_up_table()

@@ -1,0 +1,36 @@
+"""Shin, Chang and Kim: Table 1. As there, each threshold is the one with the fewest errors."""
+
+import itertools
+from pathlib import Path
+
+from benchmarks.common import configured, in_parallel, joined, judged, least_error, noises_in, table
+
+DETECTORS = [
+    ("bcg729", "paper"),
+    ("amr1", "paper"),
+    ("laplace", "paper"),
+    ("gamma", "paper"),
+    ("ggd", "paper"),
+    ("ggd", "default"),
+]
+
+
+def errors(corpus: Path, name: str, preset: str, conditions: list[tuple[str, int]]) -> list[object]:
+    cases = (joined(corpus, "words", 2.0).noisy(*each) for each in conditions)
+    return [
+        f"{name}:{preset}",
+        *(least_error(judged(case, configured(name, preset))[1], case)[0] for case in cases),
+    ]
+
+
+def report(corpus: Path) -> None:
+    conditions = list(
+        itertools.product(["car", "office" if "office" in noises_in(corpus) else "babble"], (5, 10, 15))
+    )
+    rows = in_parallel(
+        errors,
+        [(corpus, *each, conditions) for each in DETECTORS if not configured(*each).detector.missing()],
+    )
+    table(
+        "Generalized gamma, Table 1: wrong frames, %", ["", *(f"{n} {snr} dB" for n, snr in conditions)], rows
+    )

@@ -1,0 +1,63 @@
+"""A simulated user corrects labels, by "Next doubt" and from left to right: python -m benchmarks.review
+CORPUS
+
+The labels start as `fusion`'s. Each place that is reviewed gets the true labels and is checked; where
+`learned` is used, its labels are then applied to the rest. The plot is written to review.svg.
+"""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import configured, corpus_argument, in_parallel, table
+from benchmarks.quality import EIGHT_NOISES, labelled
+from vadgui.detectors.running import Hints, run
+from vadgui.labels.doubts import most_doubtful, uncertainty
+from vadgui.scoring.report import line_chart
+
+SECONDS = np.arange(0, 61, 5.0)
+WAYS = ("Next doubt, with learned", "Left to right, with learned", "Left to right")
+_HEARD_AROUND = 60  # frames: the window plays 0.3 s before and after a doubt
+
+
+def remaining_errors(corpus: Path, noise: str, snr: float) -> list[np.ndarray]:
+    case, learned, curves = labelled(corpus).noisy(noise, snr), configured("learned"), []
+    truth = case.reference.frames(case.source.frames)
+    for way in WAYS:
+        checked, spent, errors = np.zeros(len(truth), bool), [0.0], []
+        while True:
+            known = np.where(checked & ("learned" in way), truth, -1)
+            result = run(case.source, learned, Hints(reference=known))
+            errors.append(100 * np.mean((result.speech != truth) & ~checked))
+            by_doubt = way == WAYS[0] and most_doubtful(uncertainty(result.score), ~checked)
+            if spent[-1] >= SECONDS[-1]:
+                break
+            first, stop = by_doubt or (int(checked.argmin()), int(checked.argmin()) + 250)
+            checked[first:stop] = True
+            spent.append(spent[-1] + (stop - first + _HEARD_AROUND * bool(by_doubt)) / 100)
+        curves.append(np.interp(SECONDS, spent, errors))
+    return curves
+
+
+def main() -> None:
+    corpus = corpus_argument(__doc__)
+    curves = np.mean(
+        in_parallel(remaining_errors, itertools.product([corpus], EIGHT_NOISES, (-10, 0, 10))), axis=0
+    )
+    table(
+        "Wrong labels left, %, by seconds listened to",
+        ["", *(f"{s:g}" for s in SECONDS)],
+        ([w, *c] for w, c in zip(WAYS, curves, strict=True)),
+    )
+    lines = {
+        way: list(zip(SECONDS.tolist(), curve.tolist(), strict=True))
+        for way, curve in zip(WAYS, curves, strict=True)
+    }
+    Path("review.svg").write_text(
+        line_chart("Correcting 136 s", lines, "Seconds listened to", "Wrong labels left, %"), "utf-8"
+    )
+
+
+if __name__ == "__main__":
+    main()

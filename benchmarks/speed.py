@@ -1,0 +1,63 @@
+"""CPU time of the detectors on one thread, beside Silero's batched model: python -m benchmarks.speed"""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.common import RATE, configured, table
+from vadgui.audio.reading import read_audio
+from vadgui.detectors.running import Hints, Source, run
+from vadgui.detectors.silero import speech_probabilities
+from vadgui.files import RESOURCES
+
+NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "fusion")
+
+
+def talk(seconds: int) -> np.ndarray:
+    """An example, repeated, in white noise."""
+    speech = np.resize(read_audio(RESOURCES / "examples/synthetic-conversation.flac").samples, seconds * RATE)
+    return speech + np.random.default_rng(0).standard_normal(len(speech), np.float32) * np.float32(0.02)
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def fresh(name: str, samples: np.ndarray) -> None:
+    run(Source(samples, RATE), configured(name))
+
+
+def main() -> None:
+    short, long = talk(120), talk(1200)
+    works = [
+        partial(speech_probabilities, short),
+        *(partial(fresh, n, x) for x in (short, long) for n in NAMES),
+    ]
+    with threadpool_limits(1):
+        silero, *ours = np.min([[cpu_seconds(work) for work in works] for _ in range(5)], axis=0)
+    rows = (
+        [name, 120 / a, silero / a, b / a]
+        for name, a, b in zip(NAMES, ours, ours[len(NAMES) :], strict=False)
+    )
+    head = ["", "Times real time", "Times Silero's speed", "Time for 10 times the audio"]
+    table("Two minutes of 16 kHz audio, best of five", head, [["silero", 120 / silero, 1.0, ""], *rows])
+    source, labels, times = Source(talk(600), RATE), np.int8(np.arange(60000) // 150 % 2), []
+    for checked in (3000, 3100, 30000, 60000):
+        start = time.perf_counter()
+        run(source, configured("learned"), Hints(reference=np.where(np.arange(60000) < checked, labels, -1)))
+        times.append(time.perf_counter() - start)
+    table(
+        "`learned` on ten minutes, seconds",
+        ["First run", "Slowest refit"],
+        [[times[0], max(times[1:])]],
+        ".2f",
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,192 @@
+"""The window's delays and memory: xvfb-run -s "-screen 0 1600x900x24" python -m benchmarks.window
+
+Each part runs in a process of its own. It needs Linux, for the figures of memory.
+"""
+
+import gc
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from PyQt6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PyQt6.QtWidgets import QApplication, QSlider
+
+from benchmarks.common import RATE, configured
+from benchmarks.speed import talk
+from tests.gui.driver import Driver
+from tests.gui.random_use import act
+from vadgui.audio.mixing import NoiseSettings
+from vadgui.gui.commands import opening
+from vadgui.gui.launch import prepare
+from vadgui.labels.segments import Segments
+
+WARM_START = """
+import os, sys, time
+from vadgui.cli.main import main
+from vadgui.gui.lanes import verdicts, lane
+began, seen = float(sys.argv[1]), set()
+def painted(self, event, paint=lane.Lane.paintEvent):
+    paint(self, event)
+    done = isinstance(self, verdicts.RunVerdicts) and all(run.exact for run in self.workspace.runs)
+    if done not in seen:
+        seen.add(done)
+        print(f"Warm start, {'analysed example' if done else 'window'}: {time.time() - began:.2f} s",
+        flush=True) if done:
+        os._exit(0)
+lane.Lane.paintEvent = painted
+main([])
+"""
+
+
+def until(condition: Callable[[], object]) -> float:
+    """Run the event loop until that holds and the window is repainted. Returns the milliseconds taken."""
+    start = time.perf_counter()
+    while not condition():
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QApplication.processEvents()
+    return 1000 * (time.perf_counter() - start)
+
+
+def megabytes(field: str) -> int:
+    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    return int(found[1]) // 1024 if found else 0
+
+
+class Stalls:
+    """The longest that a 5 ms timer had to wait."""
+
+    def __init__(self) -> None:
+        self.longest, self._last, self._timer = 0.0, time.perf_counter(), QTimer()
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(5)
+
+    def _tick(self) -> None:
+        self.longest, self._last = (
+            max(self.longest, 1000 * (time.perf_counter() - self._last)),
+            time.perf_counter(),
+        )
+
+
+def moves(user: Driver, title: str, slider: QSlider, ready: Callable[[], object], count: int = 40) -> None:
+    delays, home = [], slider.value()
+    for step in range(1, count + 1):
+        start = time.perf_counter()
+        slider.setValue(home + step - count // 2 - (step <= count // 2))
+        until(ready)
+        delays.append(1000 * (time.perf_counter() - start))
+        until(lambda: not user.workspace.jobs.busy)
+    print(f"{title}: {np.quantile(delays, 0.95):.0f} ms at the 95th percentile", flush=True)
+
+
+def sliders(user: Driver, folder: Path) -> None:
+    user.workspace.sound.set_noise(NoiseSettings("white", 5.0))
+    for seconds, names in ((600, ("threshold", "threshold")), (60, ("window_frames", "whitening"))):
+        user.window.open_path(folder / f"{seconds}.wav")
+        user.settle()
+        for run, name in zip(user.runs, names, strict=True):
+            user.runs.set_focus(run)
+            user.settle()
+            slider = user.window.parameters.controls[name].slider
+            moves(
+                user,
+                f"{seconds} s, {run.title}, {name}",
+                slider,
+                lambda: all(each.exact for each in user.runs),
+            )
+    moves(user, "60 s, SNR", user.window.noise.snr.slider, lambda: all(each.exact for each in user.runs))
+
+
+def hour(user: Driver, folder: Path) -> None:
+    user.workspace.sound.set_noise(NoiseSettings("white", 5.0))
+    for name in ("gvad", "ggd", "mmc"):
+        user.runs.add(configured(name))
+    user.settle()
+    stalls = Stalls()
+    user.window.open_path(folder / "3600.wav")
+    print(f"An hour, waveform shown: {until(lambda: user.view.bounds[1] > 3000):.0f} ms")
+    taken = until(lambda: all(run.exact for run in user.runs) and not user.workspace.jobs.busy)
+    print(f"An hour, five detectors: {taken / 1000:.1f} s, longest stall {stalls.longest:.0f} ms")
+    user.view.show(1800, 1860)
+    for run, name in zip(user.runs, ("window_frames", "whitening"), strict=False):
+        user.runs.set_focus(run)
+        user.settle()
+        moves(
+            user,
+            f"An hour, {name}, provisional",
+            user.window.parameters.controls[name].slider,
+            lambda r=run: r.preview,
+            6,
+        )
+    moves(user, "An hour, SNR, provisional", user.window.noise.snr.slider, lambda: run.preview, 2)
+    print(f"An hour, peak memory: {megabytes('VmHWM')} MB")
+    starts = np.arange(10000) * 0.36
+    user.workspace.labels.edit_speech("Many", Segments.between(starts, starts + 0.2))
+    user.settle()
+    for span in (3000, 600, 60, 5):
+        user.view.show(100, 100 + span)
+        frames = []
+        for step in range(40):
+            start = time.perf_counter()
+            user.view.pan(span / 200) if step % 2 else user.view.zoom(0.9 if step % 4 else 1 / 0.9)
+            QApplication.processEvents()
+            frames.append(1000 * (time.perf_counter() - start))
+        print(
+            f"Pan and zoom over {span} s, 10,000 segments: {np.quantile(frames, 0.95):.0f} ms at the "
+            f"95th percentile"
+        )
+
+
+def first_use(user: Driver, _folder: Path) -> None:
+    """Run with an empty cache of compiled code."""
+    stalls = Stalls()
+    for name in ("ggd", "gvad", "mmc", "svm", "fusion"):
+        user.runs.add(configured(name))
+    until(lambda: all(run.exact for run in user.runs))
+    print(f"Importing and compiling, longest stall: {stalls.longest:.0f} ms")
+
+
+def endurance(user: Driver, folder: Path) -> None:
+    opening.ask = lambda *_: "Discard"
+    chance, sizes = random.Random(0), []
+    for _ in range(6):
+        for _ in range(1000):
+            act(user, chance, [folder / "15.wav", folder / "20.wav"])
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        user.settle()
+        gc.collect()
+        sizes.append(megabytes("VmRSS"))
+    print(f"Memory after each thousand random actions: {sizes} MB")
+
+
+PARTS = {each.__name__: each for each in (sliders, hour, first_use, endurance)}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        if len(sys.argv) == 3:
+            application = prepare()
+            user = Driver(Path(scratch), size=(1600, 900))
+            PARTS[sys.argv[1]](user, Path(sys.argv[2]))
+            user.close()
+            application.quit()
+            return
+        for seconds in (15, 20, 60, 600, 3600):
+            soundfile.write(f"{scratch}/{seconds}.wav", talk(seconds), RATE)
+        for part in sys.argv[1:] or PARTS:
+            cold = ["env", f"NUMBA_CACHE_DIR={scratch}/compiled"] * (part == "first_use")
+            subprocess.run([*cold, sys.executable, "-m", "benchmarks.window", part, scratch], check=True)
+        subprocess.run(
+            ["env", f"VADGUI_HOME={scratch}", sys.executable, "-c", WARM_START, str(time.time())], check=True
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+"""Works a window as a user would."""
+
+import time
+
+from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt
+from PyQt6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+
+from vadgui.detectors.registry import find_detector
+from vadgui.gui.launch import Start, begin
+from vadgui.gui.window import Window
+
+LEFT, NONE, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        QApplication.processEvents()
+        time.sleep(0.002)
+
+
+def mouse(widget, kind, point, modifiers=PLAIN):
+    kinds = {"press": QEvent.Type.MouseButtonPress, "release": QEvent.Type.MouseButtonRelease}
+    button, held = LEFT if kind in kinds else NONE, LEFT if kind in ("press", "drag") else NONE
+    event = QMouseEvent(
+        kinds.get(kind, QEvent.Type.MouseMove), point, widget.mapToGlobal(point), button, held, modifiers
+    )
+    QApplication.sendEvent(widget, event)
+
+
+def drag(widget, start, end, modifiers=PLAIN):
+    mouse(widget, "press", start, modifiers)
+    for step in range(1, 5):
+        mouse(widget, "drag", start + (end - start) * step / 4, modifiers)
+    mouse(widget, "release", end, modifiers)
+
+
+def click(widget, point=None):
+    QTest.mouseClick(widget, LEFT, PLAIN, point or widget.rect().center())
+
+
+def type_into(field, text):
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
+
+
+class Driver:
+    def __init__(self, home, path=None, size=(1366, 768), **options):
+        self.window = Window(home)
+        self.workspace, self.lanes = self.window.workspace, self.window.lanes
+        self.view, self.runs = self.workspace.view, self.workspace.runs
+        self.window.resize(*size)
+        self.window.show()
+        begin(self.window, Start(path, **options))
+        self.settle()
+
+    @property
+    def speech(self):
+        return list(self.workspace.labels.reference.speech)
+
+    @property
+    def said(self):
+        return " ".join(self.window.shell.banner.lines)
+
+    def settle(self):
+        """Until no work is under way, and the short timers that follow it have fired."""
+        for _ in range(2):
+            wait_until(lambda: not self.workspace.jobs.busy)
+            QTest.qWait(40)
+        wait_until(lambda: not self.workspace.jobs.busy)
+
+    def keys(self, *sequences):
+        if QApplication.activeWindow() is not self.window:
+            self.window.activateWindow()
+            wait_until(self.window.isActiveWindow, 5)
+        self.lanes.setFocus()
+        for each in sequences:
+            QTest.keySequence(self.lanes, QKeySequence(each))
+
+    def menu(self, name):
+        assert self.window.shell.actions[name].isEnabled()
+        self.window.shell.actions[name].trigger()
+        self.settle()
+
+    def offer(self, title):
+        click(next(each for each in self.window.shell.banner.buttons if each.text() == title))
+        self.settle()
+
+    def lane(self, key):
+        return next(each for each in self.lanes.lanes if each.key == key)
+
+    def at(self, lane, seconds):
+        return QPointF(lane.x_of(seconds), lane.height() / 2)
+
+    def sweep(self, lane, start, end, modifiers=PLAIN):
+        drag(lane, self.at(lane, start), self.at(lane, end), modifiers)
+
+    def wheel(self, lane, seconds, notches):
+        point = self.at(lane, seconds)
+        phase, turn = Qt.ScrollPhase.NoScrollPhase, QPoint(0, 120 * notches)
+        QApplication.sendEvent(lane, QWheelEvent(point, point, QPoint(), turn, NONE, PLAIN, phase, False))
+
+    def tick(self, name):
+        items = self.window.detectors.list
+        (item,) = items.findItems(find_detector(name).name, Qt.MatchFlag.MatchExactly)
+        items.scrollToItem(item)
+        click(items.viewport(), items.visualItemRect(item).center())
+        self.settle()
+        return self.runs.focus
+
+    def close(self):
+        self.window.close_now()
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pyannote.core import Annotation, Segment, Timeline
+from pyannote.metrics.detection import DetectionCostFunction, DetectionErrorRate
+from sklearn.metrics import roc_auc_score
+
+from tests.labels.test_edits import segments
+from tests.support import RATE, configured, in_noise
+from vadgui.detectors.running import Source
+from vadgui.dsp.blocks import quietly
+from vadgui.dsp.roc import Roc
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
+from vadgui.scoring.cases import Case
+from vadgui.scoring.metrics import ERROR_KINDS, compare, without_collar
+from vadgui.scoring.tuning import error_map, measure, split_material, tune
+
+
+def drawn(text):
+    return Segments.from_frames(np.array([each == "#" for each in text]), rate=1)
+
+
+def test_the_four_kinds_of_error():
+    speech = drawn("..######....####....")
+    said__ = drawn("...##.####.###...#..")
+    tally, errors = compare(speech, said__, Segments.span(0, 20))
+    assert {kind: [row[:2] for row in each] for kind, each in errors.items()} == {
+        "fec": [(2, 3)],
+        "msc": [(5, 6), (14, 16)],
+        "over": [(8, 10)],
+        "nds": [(11, 12), (17, 18)],
+    }
+    figures = tally.figures()
+    assert (figures["miss_rate"], figures["false_alarm_rate"], figures["f1"]) == (0.4, 0.4, 0.6)
+    assert sum(figures[key] for key in ("accuracy", *ERROR_KINDS)) == pytest.approx(1)
+
+
+def annotation(each):
+    result = Annotation()
+    for start, end, _ in each.merged():
+        result[Segment(start, end)] = "speech"
+    return result
+
+
+@given(segments, segments, st.sampled_from([0, 0.013, 0.05]))
+def test_agrees_with_pyannote(speech, said, collar):
+    figures = compare(speech, said, without_collar(Segments.span(0, 2.1), speech, collar))[0].figures()
+    for key, oracle in (("detection_error_rate", DetectionErrorRate), ("dcf", DetectionCostFunction)):
+        expected = oracle(collar=2 * collar)(
+            annotation(speech), annotation(said), uem=Timeline([Segment(0, 2.1)])
+        )
+        assert figures[key] == pytest.approx(expected, abs=1e-6) or (
+            figures[key] is figures["miss_rate"] is None
+        )
+
+
+@given(st.lists(st.integers(0, 9), min_size=1), st.lists(st.integers(0, 9), min_size=1))
+def test_auc_agrees_with_scikit_learn(speech, other):
+    curve = Roc.of(np.array(speech, float), np.array(other, float))
+    assert curve.auc == pytest.approx(roc_auc_score([1] * len(speech) + [0] * len(other), speech + other))
+    for threshold, misses in zip(curve.thresholds, curve.misses, strict=True):
+        assert np.mean(np.array(speech) <= threshold) == misses
+
+
+def test_the_equal_error_rate_of_two_normal_classes():
+    noise = np.random.default_rng(0).normal(size=(2, 100_000))
+    assert Roc.of(noise[0] + 2, noise[1]).eer == pytest.approx(0.1587, abs=0.003)
+
+
+@pytest.mark.parametrize(("reference", "undefined"), [("", "miss_rate"), ("0\t4\n", "false_alarm_rate")])
+def test_a_reference_of_one_class(cli, tmp_path, reference, undefined):
+    (tmp_path / "a.txt").write_text(reference)
+    (tmp_path / "b.txt").write_text("1\t3\n")
+    arguments = "score", tmp_path / "a.txt", tmp_path / "b.txt", "--duration", 4
+    figures = json.loads(cli(*arguments, "--json")[1])
+    assert (
+        " ".join(figures)
+        == "accuracy miss_rate false_alarm_rate precision f1 detection_error_rate dcf fec msc over nds"
+    )
+    assert figures["accuracy"] == 0.5 and figures[undefined] is None
+    assert "–" in cli(*arguments)[1]
+
+
+@pytest.fixture(scope="module")
+def case():
+    samples, truth = in_noise(0)
+    return Case(
+        Source(samples, RATE), 0.0, Reference(Segments.from_frames(truth)), Segments.span(0, len(truth) / 100)
+    )
+
+
+def test_tuning_mends_a_bad_threshold_and_tests_on_other_material(case):
+    (tuning,), (held_out,), _ = split_material([case])
+    assert not len(tuning.within & held_out.within) and (tuning.within | held_out.within) == case.within
+    start = configured("ltsv", threshold=0.9)
+    tuned = tune([case], start, ["threshold", "vote"], "dcf", trials=30)
+    assert tuned.held_out[0] == 0.75 and tuned.held_out[1] < 0.1
+    assert tuned.held_out[1] == measure([held_out], tuned.best, "dcf", quietly)
+    assert tune([case], start, ["threshold", "vote"], "dcf", trials=30) == tuned
+
+
+def test_each_cell_of_a_map_is_that_setting(case):
+    base = configured("ltsv")
+    found = error_map([case], base, ["vote", "low_frequency"], "f1", 3, quietly)
+    assert found.values[0, 1] == measure(
+        [case], base.changed({"vote": 1, "low_frequency": 2000}), "f1", quietly
+    )
+    assert np.isnan(found.values[:, 2]).all()  # no band is left
