@@ -21,7 +21,9 @@ from vadgui.detectors.parameters import Settings
 from vadgui.detectors.running import Hints, Source, analyse
 from vadgui.dsp.network import DILATIONS, REACH
 
-CHANNELS, BATCH, LENGTH, SILENCED = 32, 24, 400, 0.05
+CHANNELS, BATCH, LENGTH = 32, 24, 400
+SILENCED = np.array([0.25 if name == "silero" else 0.05 for name in VOICES])
+"""How often each voice is left out. The network must not lean on Silero, which fails first in loud noise."""
 
 
 class Inputs(Fusion):
@@ -93,8 +95,8 @@ def fit(table: Path, steps: int, with_silero: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--recordings", type=int, default=3000)
-    parser.add_argument("--steps", type=int, default=8000)
+    parser.add_argument("--recordings", type=int, default=4000)
+    parser.add_argument("--steps", type=int, default=10000)
     parser.add_argument("--table", type=Path, help="keep the inputs in this .npy file, or take them from it")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, multiprocessing.get_context("spawn").Pool() as pool:

@@ -1,9 +1,8 @@
 """Seeded recordings to fit `fusion` on: real speech, cut and altered, in real and made-up noise.
 
 The corpus folder has `speech/` (clean utterances), `wild/` (meetings, with RTTMs) and `noise/`. The
-utterances
-are labelled by rule. The speakers of `stream/`, the last meetings and most of the noises are left out, for
-testing.
+utterances are labelled by rule. The speakers of `stream/`, the last meetings and most of the noises are left
+out, for testing.
 """
 
 import functools

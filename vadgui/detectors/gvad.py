@@ -75,7 +75,7 @@ class GreyVad(Detector):
             help="η is |log10 σn²| - β σn, so it falls in loud noise.",
         ),
         Parameter(
-            "least_threshold", 0.0, -20.0, 10.0, title="Least η", unit="dB", stage="decide",
+            "least_threshold", 0.3, -20.0, 10.0, title="Least η", unit="dB", stage="decide",
             help="η never falls below this. White noise alone has an SNR of about -0.6 dB.",
         ),
         Parameter(

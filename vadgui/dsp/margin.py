@@ -85,8 +85,7 @@ def maximum_margin(
 
     The best labels for a plane are the signs of w·x + b. The concave-convex procedure fits a plane to the
     labels and takes its signs in turn, which lowers the objective until they agree. The class balance bound
-    is
-    |mean of w·x + b| <= `balance`; without it, one class would take all points.
+    is |mean of w·x + b| <= `balance`; without it, one class would take all points.
     """
     points, labels = np.ascontiguousarray(points), np.where(first_guess, 1.0, -1.0)
     duals, order = np.zeros(len(points)), np.random.default_rng(0).permutation(len(points))
