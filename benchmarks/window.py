@@ -37,8 +37,9 @@ def painted(self, event, paint=lane.Lane.paintEvent):
     done = isinstance(self, verdicts.RunVerdicts) and all(run.exact for run in self.workspace.runs)
     if done not in seen:
         seen.add(done)
-        print(f"Warm start, {'analysed example' if done else 'window'}: {time.time() - began:.2f} s",
-        flush=True) if done:
+        print(f"Warm start, {'analysed example' if done else 'window'}: {time.time() - began:.2f} s")
+    if done:
+        sys.stdout.flush()
         os._exit(0)
 lane.Lane.paintEvent = painted
 main([])

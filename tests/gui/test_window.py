@@ -78,7 +78,17 @@ def test_a_threshold_is_dragged_in_its_plot(user):
     user.settle()
     lane, before = user.lane("plot/LTSV/LTSV"), user.runs.focus.configuration.settings["threshold"]
     drag(lane, QPointF(300, lane.y_of(before)), QPointF(300, lane.y_of(0.1)))
-    assert user.runs.focus.configuration.settings["threshold"] == pytest.approx(0.1, rel=0.02)
+    assert (after := user.runs.focus.configuration.settings["threshold"]) == pytest.approx(0.1, rel=0.02)
+    user.settle()
+    assert f"threshold {after:.3g}" in user.window.status.readout.text()
+
+
+def test_the_drivers_of_fusion_have_their_detectors_colours(user):
+    user.tick("fusion")
+    lane = user.lane("plot/Fusion/Drivers")
+    colours = {c.name: x.name() for c, x in zip(lane.plot.curves, lane.curve_colours(lane.plot), strict=True)}
+    assert colours["argarch"] == user.lane("run/AR-GARCH").colour().name()
+    assert len({*colours.values(), lane.colour().name()}) == len(colours) + 1
 
 
 def test_noise_is_added_and_the_mix_saved(user, pick, tmp_path):

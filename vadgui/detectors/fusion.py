@@ -68,7 +68,7 @@ class Fusion(Detector):
             "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
             help="Speech is where the log odds exceed this. 0 is even odds.",
         ),
-        replace(MEDIAN, default=0),
+        replace(MEDIAN, default=110),
         Parameter(
             "silero", "if installed", choices=("if installed", "never"), title="Use Silero",
             help="Without Silero, a second set of weights takes the classical detectors alone.",

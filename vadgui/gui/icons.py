@@ -1,7 +1,7 @@
 """Line icons, drawn in the theme's ink."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
 from PyQt6.QtSvg import QSvgRenderer
 
 from vadgui.gui import theme
@@ -49,7 +49,8 @@ def swatch(colour: QColor) -> QIcon:
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
+        # The rim sets it off from a selected row of the same colour.
+        painter.setPen(QPen(theme.translucent(theme.current().paper, colour.alphaF()), 5))
         painter.setBrush(colour)
         painter.drawRoundedRect(10, 10, _SIZE - 20, _SIZE - 20, 10, 10)
     result = QIcon(pixmap)

@@ -101,14 +101,22 @@ def _photograph(window: "Window", path: Path) -> None:
     save_picture(path, image)
 
 
+def _pass_on(_kind: object, _context: object, message: str | None) -> None:
+    """Qt's warnings, less the one that it gives for every window drawn off screen."""
+    if "propagateSizeHints" not in (message or ""):
+        print(message, file=sys.stderr)
+
+
 def prepare() -> "QApplication":
-    from PyQt6.QtCore import QSettings
+    from PyQt6.QtCore import QSettings, qInstallMessageHandler
     from PyQt6.QtWidgets import QApplication
 
     from vadgui.gui import theme
 
     application = QApplication(["vadgui"])
     application.setStyle("Fusion")
+    if application.platformName() == "offscreen":
+        qInstallMessageHandler(_pass_on)
     # The GUI thread waits for the interpreter lock after each call into Qt; keep those waits short.
     sys.setswitchinterval(_SWITCH_SECONDS)
     settings = QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat)

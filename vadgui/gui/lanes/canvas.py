@@ -155,7 +155,7 @@ class Canvas:
         width, height = min(sum(widths), self.area.width() - 4), metrics.height()
         x = self.area.right() - 2 - width if right else self.area.left() + 2
         y = self.area.center().y() - height / 2 if middle else self.area.top() + 1
-        painter.fillRect(QRectF(x, y, width, height), theme.translucent(self.theme.paper, 0.85 * backed))
+        painter.fillRect(QRectF(x, y, width, height), theme.translucent(self.theme.paper, 0.7 * backed))
         painter.setPen(QColor(self.theme.ink))
         for (text, colour), each in zip(entries, widths, strict=True):
             if colour:

@@ -82,8 +82,8 @@ class Spectrogram(Lane):
             levels, edge = spectrogram(
                 mixture.samples, first, stop, columns=columns, window_length=length, top=top / rate, rows=rows
             )
-            # The brightest colour lies 14 dB under the peak sample, so that it holds still while panning.
-            shades = (levels - float(20 * np.log10(peak) - 14 - style.range_db)) * (255 / style.range_db)
+            # The brightest colour lies 8 dB under the peak sample, so that it holds still while panning.
+            shades = (levels - float(20 * np.log10(peak) - 8 - style.range_db)) * (255 / style.range_db)
             pixels = colour_table(style.colour_map)[np.clip(shades[::-1], 0, 255).astype(np.uint8)]
             image = QImage(
                 pixels.tobytes(), pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGB32

@@ -90,6 +90,7 @@ class LaneStack(QWidget):
         for lane in (self.ruler, *self._fixed):
             lane.hovered.connect(partial(self._read_out, lane))
         self.lanes: list[Lane] = []
+        self._hovered: tuple[Lane, float] | None = None
         self._heights: dict[str, int] = {}
         self._splitter.splitterMoved.connect(
             lambda: self._heights.update({x.key: x.height() for x in self.lanes})
@@ -131,6 +132,8 @@ class LaneStack(QWidget):
         for lane in self.lanes:
             if isinstance(lane, RunLane) and lane.run is run:
                 lane.follow_run()
+        if self._hovered and self._hovered[0] in self.lanes:
+            self._read_out(*self._hovered)
 
     def entries(self) -> list[Entry]:
         """Every lane, top to bottom.
@@ -214,6 +217,7 @@ class LaneStack(QWidget):
         return False
 
     def _read_out(self, under: Lane, y: float) -> None:
+        self._hovered = under, y
         if (time := self.workspace.view.pointer) is None or not self.workspace.sound.heard:
             self.read_out.emit("")
             return

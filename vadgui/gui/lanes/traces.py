@@ -1,11 +1,15 @@
 """A plot of a detector's inner traces. A constant one that stands for a parameter can be dragged."""
 
+import itertools
+
 import numpy as np
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent
 
 from vadgui.detectors.configuration import parameters_of
 from vadgui.detectors.parameters import AUTO
+from vadgui.detectors.registry import BUILT_IN
+from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas
 from vadgui.gui.lanes.lane import GRIP, Drag
 from vadgui.gui.lanes.run_lane import RunLane
@@ -40,18 +44,23 @@ class Traces(RunLane):
         value = self.run.configuration.settings[parameter.name]
         return float(curve.envelope.values[0] if value == AUTO else value)
 
+    def curve_colours(self, plot: Plot) -> list[QColor]:
+        """The first curve has the run's colour. One that is named after another detector has that one's."""
+        colours, others = theme.current(), [run for run in self.workspace.runs if run is not self.run]
+        named = {run.configuration.detector.id: colours.run_colour(run.colour) for run in reversed(others)}
+        taken = [self.colour(), *named.values()]
+        free = [QColor(each) for each in (colours.ink, colours.false_alarm, colours.miss, *colours.runs)]
+        spare = itertools.cycle([*(each for each in free if each not in taken), QColor(colours.faint)])
+        own = (
+            [] if plot.curves[0].name in BUILT_IN.keys() - {self.run.configuration.detector.id} else taken[:1]
+        )
+        return own + [named.get(curve.name) or next(spare) for curve in plot.curves[len(own) :]]
+
     def draw(self, canvas: Canvas) -> None:
         if (plot := self.plot) and (axis := self.axis()) and (outcome := self.shown):
-            others = [
-                QColor(colour) for colour in (canvas.theme.ink, canvas.theme.false_alarm, canvas.theme.miss)
-            ]
-            others += [QColor(colour) for colour in canvas.theme.runs if QColor(colour) != self.colour()]
             legend: list[tuple[str, QColor | None]] = []
-            for index, curve in enumerate(plot.curves):
-                colour, name = (
-                    others[(index - 1) % len(others)] if index else self.colour(),
-                    curve.name.replace("_", " "),
-                )
+            for curve, colour in zip(plot.curves, self.curve_colours(plot), strict=True):
+                name = curve.name.replace("_", " ")
                 if (value := self._parameter_value(curve)) is not None:
                     ys = canvas.y(axis, np.full(2, value))
                     canvas.line(np.array([canvas.start, canvas.end]), ys, colour, smooth=True, dashed=True)

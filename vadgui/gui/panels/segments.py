@@ -99,6 +99,7 @@ class SegmentsPanel(QTableView):
         rows.setMinimumSectionSize(8)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 4)
         columns.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("000.000") + 10)
+        columns.resizeSection(3, columns.minimumSectionSize())
         columns.setStretchLastSection(True)
         columns.setHighlightSections(False)
         present(self.selectionModel()).currentRowChanged.connect(self._pick)

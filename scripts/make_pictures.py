@@ -1,0 +1,66 @@
+"""Take the manual's pictures.
+
+xvfb-run -s "-screen 0 1600x900x24" python -m scripts.make_pictures
+"""
+
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtCore import QPointF
+
+from tests.gui.driver import Driver, drag
+from vadgui.audio.mixing import NoiseSettings
+from vadgui.gui import theme
+from vadgui.gui.commands.opening import EXAMPLES
+from vadgui.gui.launch import prepare
+
+PICTURES = Path(__file__).parent.parent / "docs/pictures"
+
+
+def take(user: Driver, name: str) -> None:
+    user.view.point(None)
+    for _ in range(3):
+        user.settle()
+    user.window.grab().save(str(PICTURES / f"{name}.png"))
+
+
+def first_sight(home: Path) -> None:
+    take(user := Driver(home, size=(1600, 900)), "window")
+    user.close()
+
+
+def missed_word(home: Path) -> None:
+    user = Driver(home, EXAMPLES / "synthetic-soft-words.flac", noise=NoiseSettings("pink", 10.0))
+    user.runs.remove(user.runs.focus)
+    user.view.show(3, 11.5)
+    user.view.select(4.1, 4.39)
+    take(user, "why")
+    user.menu("Pin or unpin the result")
+    lane = user.lane("plot/AR-GARCH/Log odds")
+    ends = user.runs.focus.exact.result.found["threshold"], 0.055
+    drag(lane, *(QPointF(400, lane.y_of(each)) for each in ends))
+    take(user, "tune")
+    user.close()
+
+
+def correcting(home: Path) -> None:
+    theme.apply("dark")
+    user = Driver(home, EXAMPLES / "synthetic-soft-words.flac", noise=NoiseSettings("babble", 12.0))
+    user.runs.clear()
+    for name in ("silero", "mmc", "fusion"):
+        user.tick(name)
+    user.menu("In all that is not checked")
+    for name in ("Next doubt", "Accept the reference", "Next doubt"):
+        user.menu(name)
+    user.window.docks["Segments"].raise_()
+    user.view.zoom(3)
+    user.window.playing.player.stop()
+    take(user, "correct")
+    user.close()
+
+
+if __name__ == "__main__":
+    application = prepare()
+    for scene in (first_sight, missed_word, correcting):
+        with tempfile.TemporaryDirectory() as scratch:
+            scene(Path(scratch))
