@@ -64,7 +64,8 @@ def test_every_detector_is_in_the_manual():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (target := page.parent / (path or page.name)).is_file()
+        target = page.parent / (path or page.name)
+        assert target.is_file()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").replace("`", ""), re.MULTILINE)
             assert anchor in [each.lower().replace(" ", "-") for each in headings]

@@ -78,7 +78,8 @@ def test_a_threshold_is_dragged_in_its_plot(user):
     user.settle()
     lane, before = user.lane("plot/LTSV/LTSV"), user.runs.focus.configuration.settings["threshold"]
     drag(lane, QPointF(300, lane.y_of(before)), QPointF(300, lane.y_of(0.1)))
-    assert (after := user.runs.focus.configuration.settings["threshold"]) == pytest.approx(0.1, rel=0.02)
+    after = user.runs.focus.configuration.settings["threshold"]
+    assert after == pytest.approx(0.1, rel=0.02)
     user.settle()
     assert f"threshold {after:.3g}" in user.window.status.readout.text()
 
