@@ -123,6 +123,14 @@ def test_zooming_to_samples_and_reading_values(user):
     assert (user.view.start, user.view.end) == pytest.approx((2.8, 5.2), abs=0.01)
 
 
+def test_a_quiet_part_is_magnified_and_no_peak_is_cut(user):
+    samples, whole = user.workspace.sound.heard.mixture.samples, user.lanes.waveform.axis().high
+    for start in np.arange(0, 18, 0.7):
+        user.view.show(start, start + 0.5)
+        peak, top = np.abs(samples[round(start * 16000) :][:8000]).max(), user.lanes.waveform.axis().high
+        assert peak < top <= max(3 * peak, whole / 32)
+
+
 def test_a_bad_file_leaves_the_open_one_and_a_dropped_one_opens(user, talk, tmp_path):
     (tmp_path / "<b>bad.wav").write_text("words")
     soundfile.write(tmp_path / "short.wav", np.zeros(50), 44100)

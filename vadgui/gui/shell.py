@@ -111,7 +111,7 @@ class Shell:
     @property
     def folder(self) -> Path:
         """Where file dialogs start."""
-        return Path(str(self.settings.value("folder", Path.home())))
+        return Path(str(self.settings.value("folder", "."))).absolute()
 
     def pick_file(self, title: str, filters: str) -> Path | None:
         name, _ = QFileDialog.getOpenFileName(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QObject, QSettings, Qt, QTimer
+from PyQt6.QtCore import QObject, QSettings, QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBar, QWidget
 
@@ -35,6 +35,8 @@ from vadgui.workspace.scoreboard import Scoreboard
 from vadgui.workspace.workspace import Workspace
 
 _AUTOSAVE_MS = 500
+_ROOMY, _FRAME = QSize(1680, 1000), QSize(4, 36)
+"""The first size, and what a small screen must leave for the title bar."""
 _TOOLS = (
     ("Open", "Save project"),
     ("Undo", "Redo"),
@@ -152,11 +154,7 @@ class Window(QMainWindow):
         for title in ("Detectors", "Scores"):
             docks[title].raise_()
         self.files.listed.connect(docks["Files"].raise_)
-        self.resize(
-            present(self.screen())
-            .availableSize()
-            .boundedTo(self.size().scaled(1680, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
-        )
+        self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
         em = self.fontMetrics().horizontalAdvance("0")
         self.resizeDocks([docks["Noise"], docks["Parameters"]], [30 * em, 49 * em], Qt.Orientation.Horizontal)
         self.resizeDocks([docks["Detectors"], docks["Noise"]], [2000, 10], Qt.Orientation.Vertical)

@@ -1,5 +1,6 @@
 """The recording, the noise added to it, and the mix that the detectors hear."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ from vadgui.workspace.labels import Labels
 
 LEVEL_DRIFT_DB = 0.05
 """Label edits move the speech level. Below this the mix, and with it every result, is left as it is."""
+_MOST_MAGNIFIED = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,20 @@ class Heard:
     source: Source
     noisy: Pyramid
     clean: Pyramid
+
+    def scale(self, start: float, end: float) -> float:
+        """The recording's peak, halved as often as the samples between two times allow.
+
+        Quiet parts become legible, and the steps keep the picture from pumping while it pans.
+        """
+        mixture, rate = self.mixture, self.mixture.sample_rate
+        peak, seen = max(self.noisy.high, -self.noisy.low, self.clean.high, -self.clean.low), 0.0
+        for samples, origin in ((self.noisy, mixture.start), (self.clean, 0)):
+            first, stop = math.floor((start - origin) * rate), math.ceil((end - origin) * rate) + 1
+            seen = max(seen, float(np.abs(samples.envelope(first, stop, 100)[1:]).max(initial=0)))
+        if peak < 1e-20:
+            return 1.0
+        return peak / 2 ** math.floor(math.log2(peak / np.clip(seen, peak / _MOST_MAGNIFIED, peak)))
 
 
 class Sound:

@@ -24,7 +24,7 @@ from vadgui.workspace.runs import Runs
 from vadgui.workspace.sound import Sound
 from vadgui.workspace.view import View
 
-EXAMPLE_NOISE = NoiseSettings("white", 5.0)
+EXAMPLE_NOISE = NoiseSettings("pink", 10.0)
 """What the first example opens with. Unless the user changes it, it does not carry over to their files."""
 
 

@@ -53,6 +53,7 @@ class Experiment(QDialog):
         self.controls = row(self.bar, self.cancel, self.start)
         self._share, self._timer = 0.0, QTimer(self)
         self._timer.timeout.connect(lambda: self.bar.setValue(round(100 * self._share)))
+        self.start.setDefault(True)
         self._set_running(False)
         self.workspace.opened.connect(self._cancel)
 
@@ -103,6 +104,7 @@ class Experiment(QDialog):
         self.cancel.setEnabled(running)
         self._share = 0.0
         self.bar.setValue(0)
+        self.bar.setTextVisible(running)
         self._timer.start(100) if running else self._timer.stop()
 
     def _start(self) -> None:

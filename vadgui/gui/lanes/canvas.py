@@ -61,7 +61,10 @@ class Axis:
         if self.log:
             low, high = math.log10(self.low), math.log10(self.high)
             return [10**power for power in multiples(math.ceil((high - low) / count), low, high)]
-        return multiples(round_step((self.high - self.low) / count), self.low, self.high)
+        finer = (
+            multiples(round_step((self.high - self.low) / n), self.low, self.high) for n in (count, 4, 5)
+        )
+        return next(ticks for ticks in finer if len(ticks) > 1)
 
 
 class Canvas:

@@ -4,6 +4,7 @@ It is computed in the background; until then the last one is stretched.
 """
 
 import functools
+import math
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -34,6 +35,14 @@ def colour_table(name: str) -> np.ndarray:
         np.round(255 * colours[np.linspace(0, len(colours) - 1, 256).astype(int)]).astype(np.uint32).T
     )
     return 0xFF000000 | red << 16 | green << 8 | blue
+
+
+def _shades(levels: np.ndarray, peak: float, range_db: float) -> np.ndarray:
+    """255 lies 8 dB under the top of the waveform's axis. No colours are spent far below the noise."""
+    brightest = 20 * math.log10(peak) - 8
+    above_noise = brightest - float(np.quantile(levels[::3, ::3], 0.25))
+    span = min(range_db, max(3 * round(above_noise / 3) + 6, 24))
+    return (levels - (brightest - span)) * (255 / span)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +83,7 @@ class Spectrogram(Lane):
         columns, rows = round(self.area.width()), round(self.height() * self.devicePixelRatioF())
         if (wanted := (id(mixture), mixture.settings, style, start, end, columns, rows)) == self._asked:
             return
-        self._asked, rate, peak = wanted, mixture.sample_rate, max(heard.noisy.high, -heard.noisy.low, 1e-6)
+        self._asked, rate, peak = wanted, mixture.sample_rate, heard.scale(start, end)
 
         def work(_progress: object) -> _Picture:
             first, stop = (start - mixture.start) * rate, (end - mixture.start) * rate
@@ -82,8 +91,7 @@ class Spectrogram(Lane):
             levels, edge = spectrogram(
                 mixture.samples, first, stop, columns=columns, window_length=length, top=top / rate, rows=rows
             )
-            # The brightest colour lies 8 dB under the peak sample, so that it holds still while panning.
-            shades = (levels - float(20 * np.log10(peak) - 8 - style.range_db)) * (255 / style.range_db)
+            shades = _shades(levels, peak, style.range_db)
             pixels = colour_table(style.colour_map)[np.clip(shades[::-1], 0, 255).astype(np.uint8)]
             image = QImage(
                 pixels.tobytes(), pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGB32

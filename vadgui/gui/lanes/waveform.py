@@ -27,29 +27,27 @@ def draw_samples(canvas: Canvas, samples: Pyramid, start: float, rate: int, axis
 class Waveform(Lane):
     def axis(self) -> Axis:
         heard = self.workspace.sound.heard
-        peak = (
-            1.05 * max(heard.noisy.high, -heard.noisy.low, heard.clean.high, -heard.clean.low) if heard else 0
-        )
-        return Axis(-peak, peak) if peak > 1e-20 else Axis(-1, 1)
+        peak = 1.05 * heard.scale(*self.times) if heard else 1
+        return Axis(-peak, peak)
 
     def subtitle(self) -> str:
         return "full scale"
 
     def draw(self, canvas: Canvas) -> None:
         heard, colours = present(self.workspace.sound.heard), canvas.theme
-        mixture = heard.mixture
+        mixture, axis = heard.mixture, self.axis()
         if noise_range := self.workspace.runs.noise_range:
             canvas.painter.fillRect(canvas.band(*noise_range), theme.translucent(colours.false_alarm, 0.25))
         legend: list[tuple[str, QColor | None]] = [("noise sample", QColor(colours.false_alarm))] * bool(
             noise_range
         )
         if mixture.settings.kind:
-            draw_samples(canvas, heard.noisy, mixture.start, mixture.sample_rate, self.axis(), colours.noisy)
+            draw_samples(canvas, heard.noisy, mixture.start, mixture.sample_rate, axis, colours.noisy)
             legend += [
                 (f"noisy, {mixture.settings.snr:g} dB SNR", QColor(colours.noisy)),
                 ("clean", QColor(colours.clean)),
             ]
-        draw_samples(canvas, heard.clean, 0, mixture.sample_rate, self.axis(), colours.clean)
+        draw_samples(canvas, heard.clean, 0, mixture.sample_rate, axis, colours.clean)
         if legend:
             canvas.caption(legend)
         if not self.workspace.sound.ready:

@@ -1,7 +1,7 @@
 """The table of every lane's figures against the reference."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtGui import QColor, QResizeEvent
 from PyQt6.QtWidgets import QDoubleSpinBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from vadgui.gui import theme
@@ -21,6 +21,7 @@ class ScoresPanel(QWidget):
         self._shell, self._board, self._runs = shell, board, shell.workspace.runs
         self._shown: list[Entry] = []
         self._headings: object = None
+        self._in_view: object = None
         self.scope, self.collar = choice(SCOPES, self._take_rules, "What is scored."), QDoubleSpinBox()
         self.collar.setRange(0, 5)
         self.collar.setSingleStep(0.05)
@@ -38,10 +39,13 @@ class ScoresPanel(QWidget):
         self.table, self.note = QTableWidget(len(ROWS), 0), label(wrap=True, faint=True)
         self._set_up_table()
         self.setLayout(column(row(self.scope, self.collar, self.pin), self.table, self.note, margin=4))
-        show = soon(self, self._show, 30)
-        for event in (board.changed, shell.workspace.view.styled):
-            event.connect(show)
+        self._show_soon = soon(self, self._show, 30)
+        for event in (board.changed, shell.workspace.view.styled, self._runs.listed):
+            event.connect(self._show_soon)
         self._show()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._show_soon()
 
     def _set_up_table(self) -> None:
         table, side = self.table, present(self.table.verticalHeader())
@@ -86,16 +90,14 @@ class ScoresPanel(QWidget):
     def _show(self) -> None:
         self._shown, colours, focus = self._board.entries, theme.current(), self._runs.focus
         self.pin.setText("Unpin" if focus and focus.pinned else "Pin")
-        if (headings := (colours, [(e.title, e.run, e.warning) for e in self._shown])) != self._headings:
+        needed = sum(self.fontMetrics().horizontalAdvance(e.title[:24]) + 32 for e in self._shown)
+        narrow = needed > self.table.width() - present(self.table.verticalHeader()).width()
+        headings = colours, narrow, [(e.title, e.run, e.warning) for e in self._shown]
+        if headings != self._headings:
             self._headings = headings
             self.table.setColumnCount(len(self._shown))
             for index, entry in enumerate(self._shown):
-                heading = QTableWidgetItem(entry.title[:24] + " ⚠" * bool(entry.warning))
-                heading.setIcon(
-                    swatch(colours.run_colour(entry.run.colour) if entry.run else QColor(colours.faint))
-                )
-                heading.setToolTip(tip(entry.warning or entry.title))
-                self.table.setHorizontalHeaderItem(index, heading)
+                self.table.setHorizontalHeaderItem(index, _heading(entry, narrow))
         for index, entry in enumerate(self._shown):
             for line, key in enumerate(ROWS):
                 if (cell := self.table.item(line, index)) is None:
@@ -105,6 +107,9 @@ class ScoresPanel(QWidget):
                 text, colour = _cell(entry, key)
                 cell.setText(text)
                 cell.setForeground(QColor(colours.faint if entry.stale else colour))
+        if focus is not self._in_view and focus in (runs := [entry.run for entry in self._shown]):
+            self._in_view, top = focus, max(self.table.rowAt(4), 0)
+            self.table.scrollToItem(self.table.item(top, runs.index(focus)))
         self.note.setText(self._note())
         self.note.setVisible(bool(self.note.text()))
 
@@ -119,6 +124,17 @@ class ScoresPanel(QWidget):
         if reference.origin == ENERGY_RULE and not len(reference.checked):
             return "The reference is the energy rule's, which suits clean speech only."
         return next((each.warning for each in self._shown if each.warning), "")
+
+
+def _heading(entry: Entry, narrow: bool) -> QTableWidgetItem:
+    """A `narrow` one is the title's start and its number, in its colour."""
+    colours, number = theme.current(), entry.title.rpartition(" ")[2]
+    colour = colours.run_colour(entry.run.colour) if entry.run else QColor(colours.faint)
+    short = entry.title[:3] + number if number.isdigit() else entry.title[:4]
+    heading = QTableWidgetItem((short if narrow else entry.title[:24]) + " ⚠" * bool(entry.warning))
+    heading.setForeground(colour) if narrow else heading.setIcon(swatch(colour))
+    heading.setToolTip(tip(f"{entry.title}\n{entry.warning}".strip()))
+    return heading
 
 
 def _cell(entry: Entry, key: str) -> tuple[str, str]:
