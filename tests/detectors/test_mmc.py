@@ -1,6 +1,4 @@
-"""MO-CF, kernel PCA and maximum margin clustering against Wu and Zhang, and the likelihood ratio
-baselines.
-"""
+"""MO-CF, kernel PCA, maximum margin clustering and the likelihood ratio baselines, against Wu and Zhang."""
 
 import numpy as np
 import pytest

@@ -125,15 +125,23 @@ def test_exporting_over_other_tiers_says_so_first(tmp_path, cli):
         ("a.eaf", '<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT>&b;</ANNOTATION_DOCUMENT>', "entit"),
         ("a.txt", "0\t1\n" * 1_000_002, "limit"),
         ("a.txt", "0\t1\n2\tx\n3\t4\n", "line 2"),
+        ("a.txt", "#REF!\t1.5\ta\n2.5\t3.5\tb\n", "line 1: '#REF!' is not a time"),
+        ("a.csv", "start,end\n#N/A,#N/A\n2.5,3.5\n", "line 2: '#N/A' is not a time"),
         ("a.json", '[{"start": 8000, "end": 20000}]', "seconds or samples; say which with --units"),
         ("a.json", '{"format": "vadgui-labels", "version": 99}', "update vadgui"),
     ],
-    ids=["entities", "rows", "time", "samples", "version"],
+    ids=["entities", "rows", "time", "error cell", "error row", "samples", "version"],
 )
 def test_refusals_name_their_cause(tmp_path, name, content, cause):
     (tmp_path / name).write_text(content)
     with pytest.raises(VadguiError, match=cause):
         read_labels(tmp_path / name)
+
+
+def test_quoted_columns_and_a_stray_byte(tmp_path):
+    (path := tmp_path / "a.txt").write_bytes('"0.5"\t"1.5"\t"größé'.encode() + b'\xff"\n"2"\t"3"\t"sil"\n')
+    found = read_labels(path)
+    assert list(found.reference.speech) == [(0.5, 1.5, "größé\ufffd")] and "not UTF-8" in found.notes[0]
 
 
 def test_real_files(data):

@@ -84,9 +84,7 @@ def _parseval(spectra: np.ndarray) -> np.ndarray:
 
 @kernel
 def frame_means(values: np.ndarray, length: float, overlap: float) -> np.ndarray:
-    """Eq. 28: the mean over each frame and `overlap` frames on either side; partly covered values count
-    in part.
-    """
+    """Eq. 28: the mean over each frame and `overlap` frames on either side, to a fraction of a value."""
     means = np.empty(math.ceil(len(values) / length))
     for frame in range(len(means)):
         start, end = max((frame - overlap) * length, 0.0), min((frame + 1 + overlap) * length, len(values))
@@ -106,8 +104,7 @@ class ArGarch(Detector):
         "noise. Sharp edges; takes any rise in level for speech."
     )
     parameters = (
-        ratio_threshold("Th", "Speech is where the log odds exceed their resting value in noise "
-        "by this much."),
+        ratio_threshold("Th", "Speech is where the log odds exceed their value in noise by this much."),
         MEDIAN,
         Parameter(
             "frame_length", 256, 32, 2048, symbol="K", unit="samples", log=True, stage="decide",
@@ -119,8 +116,10 @@ class ArGarch(Detector):
         ),
         replace(ONSET, default=0.8, symbol="h01"),
         replace(STAY, symbol="h11"),
-        Parameter("order", 1, 1, 10, title="AR order", symbol="p", help="How many past samples "
-        "predict the next."),
+        Parameter(
+            "order", 1, 1, 10, title="AR order", symbol="p",
+            help="How many past samples predict the next.",
+        ),
         Parameter(
             "step", 0.1, 0.001, 0.5, symbol="μ", log=True,
             help="How far the model's parameters move along the gradient with each sample.",

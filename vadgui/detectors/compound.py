@@ -66,14 +66,13 @@ class CompoundDetector(Detector):
     sample_rate = RATE
     parameters: ClassVar[tuple[Parameter, ...]] = (
         Parameter(
-            "threshold", -0.5, -5.0, 5.0, symbol="η", stage="decide", help="Speech is where the margin "
-            "exceeds this."
+            "threshold", -0.5, -5.0, 5.0, symbol="η", stage="decide",
+            help="Speech is where the margin exceeds this.",
         ),
         Parameter(
             "guard", 1.5, 0.0, 3.0, stage="decide",
             help="Pulls the margin down where the spectrum is that of steady noise, and up where it "
-            "stands far "
-            "above it. Without this, any recording has two classes.",
+            "stands far above it. Without this, any recording has two classes.",
         ),
         replace(MEDIAN, default=510),
         Parameter(
@@ -92,8 +91,10 @@ class CompoundDetector(Detector):
         Parameter(
             "cost", 30.0, 0.1, 1e4, symbol="C", log=True, help="The weight of the frames inside the margin."
         ),
-        Parameter("sample", 1000, 100, 3000, unit="frames", log=True, help="How many frames the plane "
-        "is fitted to."),
+        Parameter(
+            "sample", 1000, 100, 3000, unit="frames", log=True,
+            help="How many frames the plane is fitted to.",
+        ),
         Parameter("seed", 0, 0, 999, help="Picks the frames of the sample."),
         *BAND_PARAMETERS,
     )  # fmt: skip
@@ -102,9 +103,7 @@ class CompoundDetector(Detector):
     }
 
     def labels(self, signal: Signal, settings: Settings) -> tuple[np.ndarray | None, str]:
-        """For each frame 1, 0 or -1 (unknown), if the plane is fitted to labels, and a line on their
-        source.
-        """
+        """For each frame 1, 0 or -1 (unknown), if the plane is fitted to labels, and their source."""
         return None, ""
 
     @abstractmethod

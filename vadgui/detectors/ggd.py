@@ -45,8 +45,10 @@ _LEARNING = (
         "learning_rate", AUTO, 1e-4, 0.05, symbol="μ", log=True, automatic=True,
         help="The step of the speech model's γ along its gradient.",
     ),
-    Parameter("learning_ratio", 0.7, 0.0, 2.0, symbol="Rμ", help="The noise model's μ over the "
-    "speech model's."),
+    Parameter(
+        "learning_ratio", 0.7, 0.0, 2.0, symbol="Rμ",
+        help="The noise model's μ over the speech model's.",
+    ),
 )  # fmt: skip
 
 

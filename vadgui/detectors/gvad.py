@@ -58,11 +58,10 @@ class GreyVad(Detector):
     id = "gvad"
     name = "Grey model"
     summary = (
-        "Takes what a GM(1,1) model cannot fit in four samples for noise, and tests each segment's "
-        "SNR. Follows "
-        "white noise of any changing level. Its threshold depends on the recording's level, and it takes any "
-        "smooth noise for signal: in car noise it calls everything speech, and as published it ranks "
-        "worse than chance."
+        "Takes what a GM(1,1) model cannot fit in four samples for noise, and tests each segment's SNR. "
+        "Follows white noise of any changing level. Its threshold depends on the recording's level, and it "
+        "takes any smooth noise for signal: in car noise it calls everything speech, and as published it "
+        "ranks worse than chance."
     )
     sample_rate = 8000
     parameters = (
@@ -85,17 +84,21 @@ class GreyVad(Detector):
         ),
         MEDIAN,
         Parameter(
-            "scale", 1.7, 0.5, 3.0, title="Noise scale", symbol="α", help="The noise is the model's "
-            "error times this."
+            "scale", 1.7, 0.5, 3.0, title="Noise scale", symbol="α",
+            help="The noise is the model's error times this.",
         ),
         Parameter(
             "segment", 240, choices=(80, 240, 400, 560, 880), symbol="L",
             help="Samples at 8 kHz in a segment. Segments start 80 samples apart.",
         ),
-        Parameter("subset", 4, 4, 16, symbol="K", unit="samples", help="How many samples each grey "
-        "model is fitted to."),
-        Parameter("shift", 5.0, 1.0, 100.0, symbol="C", log=True, help="Added to the samples, to make "
-        "them positive."),
+        Parameter(
+            "subset", 4, 4, 16, symbol="K", unit="samples",
+            help="How many samples each grey model is fitted to.",
+        ),
+        Parameter(
+            "shift", 5.0, 1.0, 100.0, symbol="C", log=True,
+            help="Added to the samples, to make them positive.",
+        ),
     )  # fmt: skip
     presets: ClassVar = {"paper": {"least_threshold": -20.0, "most_snr": 200.0, "median_ms": 0}}
 

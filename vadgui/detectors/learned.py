@@ -21,9 +21,7 @@ class Corrected(Fused):
 
 
 def _features(opinions: Opinions, fused: Fused) -> np.ndarray:
-    """Projects store one weight for each of these columns, so their order and meaning are part of that
-    format.
-    """
+    """Projects store a weight for each column, so their order and meaning are part of that format."""
     verdict = np.tanh(fused.log_odds / 3).astype(np.float32)[:, None]
     return np.hstack(
         [
@@ -38,9 +36,7 @@ def _features(opinions: Opinions, fused: Fused) -> np.ndarray:
 def fit_correction(
     features: np.ndarray, offsets: np.ndarray, labels: np.ndarray, penalty: float
 ) -> np.ndarray:
-    """The w that minimises the log loss of `offsets + features @ w`, plus `penalty` ‖w‖² / 2, by
-    Newton's method.
-    """
+    """By Newton's method, the w with the least log loss of `offsets + features @ w` + `penalty` ‖w‖² / 2."""
     signs = 2.0 * labels - 1
 
     def loss(weights: np.ndarray) -> float:

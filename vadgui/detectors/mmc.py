@@ -1,5 +1,6 @@
-"""Wu and Zhang, "Maximum margin clustering based statistical VAD with multiple observation compound
-feature".
+"""MMC.
+
+Wu and Zhang, "Maximum margin clustering based statistical VAD with multiple observation compound feature".
 """
 
 import numpy as np

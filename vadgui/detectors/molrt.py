@@ -1,5 +1,6 @@
-"""Ramírez and others, "Statistical voice activity detection using a multiple observation likelihood
-ratio test".
+"""MO-LRT.
+
+Ramírez and others, "Statistical voice activity detection using a multiple observation likelihood ratio test".
 """
 
 from dataclasses import replace

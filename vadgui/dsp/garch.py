@@ -18,9 +18,7 @@ LOG_RATIO, VARIANCE, BETAS = 0, 1, slice(2, 5)
 
 @kernel
 def step_up(reflections: np.ndarray, stages: np.ndarray) -> None:
-    """Eq. 23. Row k of `stages` becomes the polynomial of order k + 1; the AR coefficients are
-    -stages[-1].
-    """
+    """Eq. 23. Row k of `stages` becomes the polynomial of order k + 1, so α is -stages[-1]."""
     for k in range(len(reflections)):
         for i in range(k):
             stages[k, i] = stages[k - 1, i] + reflections[k] * stages[k - 1, k - 1 - i]
@@ -29,9 +27,7 @@ def step_up(reflections: np.ndarray, stages: np.ndarray) -> None:
 
 @kernel
 def pull_back(reflections: np.ndarray, stages: np.ndarray, gradient: np.ndarray) -> None:
-    """Eq. 25 and 26, from the last stage down: a gradient over -stages[-1] becomes one over the
-    reflections.
-    """
+    """Eq. 25 and 26, from the last stage down: a gradient over α becomes one over the reflections."""
     for k in range(len(reflections) - 1, -1, -1):
         own = gradient[k]
         for i in range(k):

@@ -17,6 +17,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from vadgui.gui import theme
+
 Present = TypeVar("Present")
 new_signal: Callable[..., Any] = pyqtSignal
 """The stubs of some PyQt6 releases refuse every call of `pyqtSignal`."""
@@ -59,6 +61,14 @@ def tip(text: str) -> str:
 
 def menu_text(text: str) -> str:
     return " ".join(text.replace("&", "&&").split())
+
+
+def show_ticks(items: QWidget) -> None:
+    """In the dark theme, Qt draws a list's empty tick boxes black on black."""
+    colours = theme.current()
+    rule = f"QListView::indicator:unchecked {{ border: 1px solid {colours.faint}; margin: 1px }}"
+    if (rule := rule * (colours is theme.DARK)) != items.styleSheet():
+        items.setStyleSheet(rule)
 
 
 def button(text: str, clicked: Callable[[], object], help_text: str = "") -> QPushButton:

@@ -28,9 +28,7 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def labels_beside(recordings: Iterable[Path]) -> dict[Path, list[Path]]:
-    """For each recording the label files of the same name, best first, then the RTTMs beside it that
-    list it.
-    """
+    """For each recording the label files of its name, best first, then the RTTMs beside it that list it."""
     folders: dict[Path, dict[str, list[Path]]] = {}
     found = {}
     for recording in recordings:

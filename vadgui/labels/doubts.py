@@ -9,9 +9,7 @@ _WINDOW, _LONGEST, _SHORTEST, _BRIDGED = 100, 400, 5, 15  # frames
 
 
 def disagreement(votes: list[np.ndarray], reference: np.ndarray) -> np.ndarray:
-    """For each frame the share of detectors against the reference: 1 if all are, about a half if they
-    are split.
-    """
+    """For each frame the share of the detectors that are against the reference."""
     return np.abs(np.mean(votes, axis=0) - reference)
 
 
@@ -21,9 +19,7 @@ def uncertainty(log_odds: np.ndarray) -> np.ndarray:
 
 
 def most_doubtful(doubt: np.ndarray, open_frames: np.ndarray) -> tuple[int, int] | None:
-    """First and stop frame of the stretch around the second that holds the most doubt, within
-    `open_frames`.
-    """
+    """First and stop frame of the stretch around the most doubtful second of `open_frames`."""
     doubt = np.where(open_frames, doubt, 0)
     totals = np.r_[0, np.cumsum(doubt)]
     if totals[-1] <= 0:

@@ -27,9 +27,7 @@ def clear(segments: Segments, start: float, end: float) -> Segments:
 
 
 def overwrite(segments: Segments, stretch: Segments, other: Segments) -> Segments:
-    """Within `stretch`, the speech of `other` takes the place of what is there, with the texts that it
-    meets.
-    """
+    """Within `stretch`, the speech of `other` replaces what is there, and takes the texts that it meets."""
     new = (other & stretch).merged()
     kept = segments - (stretch - new)
     # Widened a little, a new segment also takes in those that it only touches.

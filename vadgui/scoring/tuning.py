@@ -158,9 +158,7 @@ def tune(
 
 @dataclass(frozen=True, eq=False)
 class ErrorMap:
-    """`values[i, j]` is the metric at the i-th step of the first parameter and the j-th of the second,
-    or NaN.
-    """
+    """`values[i, j]` is the metric at step i of the first parameter and step j of the second, or NaN."""
 
     parameters: list[Parameter]
     steps: list[list[Value]]

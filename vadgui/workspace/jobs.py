@@ -53,10 +53,9 @@ class Jobs:
         title: str = "",
         urgent: bool = False,
     ) -> None:
-        """A job with a `title` shows in the status bar and can be cancelled. Others pause for an `urgent`
-        one.
+        """A job with a `title` shows in the status bar and can be cancelled.
 
-        `failed` also gets the `Cancelled` of a job that the user stopped.
+        Others pause for an `urgent` one. `failed` also gets the `Cancelled` of a job that the user stopped.
         """
         if self._closed:
             return

@@ -11,8 +11,10 @@ SPECTROGRAM_PARAMETERS = (
         "window_ms", 20.0, 2.0, 128.0, title="Window length", unit="ms", log=True,
         help="Short shows pulses and formants; long shows harmonics.",
     ),
-    Parameter("range_db", 60.0, 20.0, 120.0, title="Dynamic range", unit="dB", help="The span of "
-    "the colours."),
+    Parameter(
+        "range_db", 60.0, 20.0, 120.0, title="Dynamic range", unit="dB",
+        help="The span of the colours. In loud noise they end sooner, just below it.",
+    ),
     Parameter(
         "top_hz", 8000.0, 500.0, 96000.0, title="Top frequency", unit="Hz", log=True,
         help="Half the sample rate is the most that is shown.",

@@ -13,7 +13,7 @@ from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Cancelled, Progress, part
 from vadgui.errors import VadguiError, describe
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import button, choice, label, present, row
+from vadgui.gui.widgets import button, choice, label, present, row, show_ticks
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
@@ -26,6 +26,7 @@ Material = Callable[[Progress], tuple[list[Case], list[str]]]
 
 def tick_list(entries: dict[str, str], ticked: list[str], into: QListWidget) -> None:
     into.clear()
+    show_ticks(into)
     for key, title in entries.items():
         item = QListWidgetItem(title, into)
         item.setData(Qt.ItemDataRole.UserRole, key)
@@ -78,9 +79,7 @@ class Experiment(QDialog):
         return list(self.folder()) if self.material.currentData() == "folder" else []
 
     def material_for(self, run: Run) -> Material:
-        """As the window has it now: with its noise, its collar, and the checked ranges if it scores
-        those alone.
-        """
+        """With the window's noise and collar, and its checked ranges if it scores those alone."""
         sound, collar, reference = self.workspace.sound, self.board.collar, self.workspace.labels.reference
         if paths := self.folder_chosen():
             noise, hints = sound.settings, Hints(memory=run.memory)

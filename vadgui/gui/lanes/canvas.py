@@ -129,9 +129,7 @@ class Canvas:
         self.line(np.repeat(times, 2), ys.ravel(), colour, smooth=False)
 
     def spans(self, segments: Segments, colour: QColor | str, top: float = 0, bottom: float = 1) -> None:
-        """Rectangles; or, where they are too many to tell apart, a shade that says how much each pixel
-        holds.
-        """
+        """Rectangles; or, where they are too many, a shade that says how much each pixel holds."""
         visible, colour = segments.take(segments.overlapping(self.start, self.end)), QColor(colour)
         if len(visible) <= MOST_RECTANGLES:
             for start, end, _ in visible:

@@ -21,9 +21,7 @@ from vadgui.workspace.workspace import Workspace
 
 @functools.cache
 def colour_table(name: str) -> np.ndarray:
-    """256 opaque ARGB values. pyqtgraph's tables are read as files, since importing it would slow the
-    start.
-    """
+    """256 opaque ARGB values. pyqtgraph's tables are read as files: importing it would slow the start."""
     if name == "grey":
         colours = np.repeat(np.linspace(1, 0, 256)[:, None], 3, axis=1)
     else:

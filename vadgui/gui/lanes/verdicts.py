@@ -1,6 +1,4 @@
-"""Lanes of speech segments beside the reference: false alarms are marked along the top, misses along
-the bottom.
-"""
+"""Lanes of speech segments, with false alarms marked along the top and misses along the bottom."""
 
 from PyQt6.QtGui import QColor, QMouseEvent
 

@@ -10,7 +10,7 @@ from vadgui.detectors.registry import detectors
 from vadgui.gui import theme
 from vadgui.gui.icons import swatch
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import column, present, soon, tip
+from vadgui.gui.widgets import column, present, show_ticks, soon, tip
 from vadgui.workspace.runs import Run
 
 
@@ -33,6 +33,7 @@ class DetectorsPanel(QWidget):
         self.rebuild_soon()
 
     def _rebuild(self) -> None:
+        show_ticks(self.list)
         self._rows = []
         for detector in detectors():
             ours = [run for run in self._runs if run.configuration.detector.id == detector.id]

@@ -1,6 +1,4 @@
-"""Files of `start end text` lines: Audacity, WaveSurfer, HTK and TIMIT; and of `time text`: xwaves,
-instants.
-"""
+"""Lines of `start end text` (Audacity, WaveSurfer, HTK, TIMIT) and of `time text` (xwaves, instants)."""
 
 import math
 import re

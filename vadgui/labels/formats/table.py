@@ -9,7 +9,7 @@ from vadgui.errors import VadguiError
 from vadgui.files import from_cell, to_cell
 from vadgui.labels.formats.fields import Fields
 from vadgui.labels.formats.model import LabelFile
-from vadgui.labels.formats.text import parse_time, seconds_text
+from vadgui.labels.formats.text import SPREADSHEET_ERROR, parse_time, seconds_text
 from vadgui.labels.reference import Reference
 
 _DELIMITERS = "\t;,| "
@@ -31,7 +31,8 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[str, list[str]]]:
 
 def _below(header: list[str], records: Iterator[tuple[str, list[str]]]) -> Iterator[tuple[str, list[str]]]:
     for where, record in records:
-        if record == header or (record[0].startswith("#") and not any(parse_time(cell) for cell in record)):
+        remark = record[0].startswith("#") and not SPREADSHEET_ERROR.match(record[0])
+        if record == header or (remark and not any(parse_time(cell) for cell in record)):
             continue
         if any(cell.strip() for cell in record[len(header) :]):
             raise VadguiError(f"{where} has {len(record)} fields, but the header has {len(header)}")
@@ -54,14 +55,13 @@ def read_table(text: str) -> LabelFile | None:
 
 def read_bare_table(text: str) -> LabelFile | None:
     """Without a header, the columns must be start, end and perhaps a text."""
-    for delimiter in ";,":
+    for delimiter in ";,\t":
         _, first = next(_records(text, delimiter), ("", []))
         times = [parse_time(cell) is not None for cell in first]
         if times in ([True, True], [True, True, False]):
             fields = Fields({"start": 0, "end": 1, "text": 2}, "", [])
-            return fields.read(
-                "csv", _below(["start", "end", "text"], _records(text, delimiter)), _OPEN_UNITS
-            )
+            records = _below(["start", "end", "text"], _records(text, delimiter))
+            return fields.read("tsv" if delimiter == "\t" else "csv", records, _OPEN_UNITS)
     return None
 
 

@@ -18,6 +18,18 @@ _MARKS = (
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,5}):([0-5]?\d(?:[.,]\d*)?)", re.ASCII)
 _LARGEST = 1e14
+SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+"""A cell that looks like a comment, and is a damaged time."""
+
+
+def _salvage(data: bytes) -> tuple[str, str]:
+    """For bytes that are not UTF-8. A code page seldom makes more valid sequences than invalid ones."""
+    text = data.decode("utf-8", errors="replace")
+    invalid = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * invalid:
+        return text, f"bytes that are not UTF-8 were replaced by \ufffd: {invalid} (--encoding names another)"
+    note = "it is not UTF-8, so its texts were read as Windows-1252 (--encoding names another)"
+    return data.decode(LEGACY_ENCODING, errors="replace"), note
 
 
 def decode(data: bytes, encoding: str = "") -> tuple[str, list[str]]:
@@ -34,8 +46,8 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, list[str]]:
     except UnicodeError as error:
         if encoding:
             raise VadguiError(f"is not valid {encoding} text: {error}") from None
-        text = data.decode(LEGACY_ENCODING, errors="replace")
-        notes.append("it is not UTF-8, so its texts were read as Windows-1252 (--encoding names another)")
+        text, note = _salvage(data)
+        notes.append(note)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise VadguiError("is not a text file, nor a binary TextGrid")
@@ -45,7 +57,8 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, list[str]]:
 def numbered_lines(text: str, comments: tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
     """Each line that is neither blank nor a comment, with its number."""
     for number, line in enumerate(text.split("\n"), 1):
-        if (stripped := line.strip()) and not stripped.startswith(comments):
+        stripped = line.strip()
+        if stripped and (not stripped.startswith(comments) or SPREADSHEET_ERROR.match(stripped)):
             yield number, line
 
 
