@@ -69,6 +69,9 @@ class Stalls:
         self._timer.timeout.connect(self._tick)
         self._timer.start(5)
 
+    def stop(self) -> None:
+        self._timer.stop()
+
     def _tick(self) -> None:
         self.longest, self._last = (
             max(self.longest, 1000 * (time.perf_counter() - self._last)),
@@ -126,7 +129,14 @@ def hour(user: Driver, folder: Path) -> None:
             lambda r=run: r.preview,
             6,
         )
-    moves(user, "An hour, SNR, provisional", user.window.noise.snr.slider, lambda: run.preview, 2)
+    moves(
+        user,
+        "An hour, SNR, all five provisional",
+        user.window.noise.snr.slider,
+        lambda: all(r.preview for r in user.runs),
+        4,
+    )
+    stalls.stop()
     print(f"An hour, peak memory: {megabytes('VmHWM')} MB")
     starts = np.arange(10000) * 0.36
     user.workspace.labels.edit_speech("Many", Segments.between(starts, starts + 0.2))
@@ -150,6 +160,8 @@ def first_use(user: Driver, _folder: Path) -> None:
     stalls = Stalls()
     for name in ("ggd", "gvad", "mmc", "svm", "fusion"):
         user.runs.add(configured(name))
+        QTimer.singleShot(500, (pause := QEventLoop()).quit)
+        pause.exec()
     until(lambda: all(run.exact for run in user.runs))
     print(f"Importing and compiling, longest stall: {stalls.longest:.0f} ms")
 

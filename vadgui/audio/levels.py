@@ -22,10 +22,16 @@ def mean_power(samples: np.ndarray) -> float:
 
 
 def power_within(samples: np.ndarray, sample_rate: int, starts: np.ndarray, ends: np.ndarray) -> float | None:
-    """The mean power over disjoint ranges in seconds, or None if they hold no sample."""
+    """The mean power over sorted, disjoint ranges in seconds, or None if they hold no sample."""
     firsts, stops = (np.clip(np.round(t * sample_rate), 0, len(samples)).astype(int) for t in (starts, ends))
-    count = int(np.sum(stops - firsts))
-    return sum(energy(samples[a:b]) for a, b in zip(firsts, stops, strict=True)) / count if count else None
+    count, edges, total = int(np.sum(stops - firsts)), np.column_stack([firsts, stops]).ravel(), 0.0
+    for first, stop in sample_blocks(len(samples)):
+        low, high = np.searchsorted(edges, [first, stop])
+        cuts = np.r_[first, edges[low:high], stop] - first
+        # Every second piece lies within a range. Of an empty piece, reduceat would give the next sample.
+        inside = (np.arange(low, high + 1) % 2 == 1) & (np.diff(cuts) > 0)
+        total += np.add.reduceat(np.square(samples[first:stop], dtype=float), cuts[:-1])[inside].sum()
+    return total / count if count else None
 
 
 @kernel

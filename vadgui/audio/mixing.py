@@ -130,7 +130,8 @@ def mix(
     if noise_power < 1e-30:
         raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
     gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
-    samples = np.empty(count, np.float32)
+    # Noise that is too long for the cache is ours alone, and can become the mix.
+    samples = noise if noise.nbytes > cache.limit else np.empty(count, np.float32)
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=samples[first:stop])
     samples[before : before + len(clean)] += clean

@@ -41,7 +41,7 @@ class Pyramid:
             level for level in reversed(self._levels) if level[0] == 1 or 2 * level[0] <= per_column
         )
         begin, end = first // step, -(-stop // step)
-        starts = np.unique(np.arange(0, end - begin, per_column / step).astype(int))
+        starts = np.arange(0, end - begin, per_column / step).astype(int)
         starts = starts[starts < end - begin]
         middles = np.minimum((begin + starts) * step + int(per_column / 2), stop - 1)
         return middles, *_reduce(lows[begin:end], highs[begin:end], starts)

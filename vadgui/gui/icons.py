@@ -1,5 +1,7 @@
 """Line icons, drawn in the theme's ink."""
 
+import functools
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
 from PyQt6.QtSvg import QSvgRenderer
@@ -27,14 +29,17 @@ _SIZE = 64
 
 
 def icon(name: str) -> QIcon:
+    return _inked(name, theme.current().ink)
+
+
+@functools.cache
+def _inked(name: str, ink: str) -> QIcon:
     result = QIcon()
     for mode, opacity in ((QIcon.Mode.Normal, 1), (QIcon.Mode.Disabled, 0.25)):
         drawing = (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20"><path d="{_PATHS[name]}" '
-            f'fill="none" '
-            f'stroke="{theme.current().ink}" stroke-opacity="{opacity}" stroke-width="1.6" '
-            f'stroke-linecap="round" '
-            'stroke-linejoin="round"/></svg>'
+            f'fill="none" stroke="{ink}" stroke-opacity="{opacity}" stroke-width="1.6" '
+            'stroke-linecap="round" stroke-linejoin="round"/></svg>'
         )
         pixmap = QPixmap(_SIZE, _SIZE)
         pixmap.fill(Qt.GlobalColor.transparent)

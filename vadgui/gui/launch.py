@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from vadgui.gui.window import Window
 
 FIRST_EXAMPLE = "synthetic-conversation.flac"
-_SWITCH_SECONDS = 0.0005
 
 
 @dataclass(frozen=True)
@@ -112,13 +111,13 @@ def prepare() -> "QApplication":
     from PyQt6.QtWidgets import QApplication
 
     from vadgui.gui import theme
+    from vadgui.gui.responsiveness import favour_this_thread
 
     application = QApplication(["vadgui"])
     application.setStyle("Fusion")
     if application.platformName() == "offscreen":
         qInstallMessageHandler(_pass_on)
-    # The GUI thread waits for the interpreter lock after each call into Qt; keep those waits short.
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    favour_this_thread()
     settings = QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat)
     theme.apply(str(settings.value("theme", "system")))
     return application

@@ -153,6 +153,9 @@ class Window(QMainWindow):
         self.tabifyDockWidget(docks["Scores"], docks["Curves"])
         for title in ("Detectors", "Scores"):
             docks[title].raise_()
+        # Behind another tab a dock still counts as visible, and its plot would be drawn for nobody.
+        self.curves.plot.hide()
+        docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
         self.files.listed.connect(docks["Files"].raise_)
         self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
         em = self.fontMetrics().horizontalAdvance("0")

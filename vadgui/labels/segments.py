@@ -111,8 +111,9 @@ class Segments:
         """The seconds that these segments cover before each time."""
         if not len(self):
             return np.zeros(len(times))
-        totals = np.r_[0, np.cumsum(self.ends - self.starts)]
-        return np.interp(times, np.c_[self.starts, self.ends].ravel(), np.c_[totals[:-1], totals[1:]].ravel())
+        totals = np.cumsum(self.ends - self.starts)
+        index = np.minimum(np.searchsorted(self.ends, times), len(self) - 1)
+        return totals[index] - (self.ends[index] - np.clip(times, self.starts[index], self.ends[index]))
 
     def to_frames(self, count: int, start: float = 0.0) -> np.ndarray:
         """For each 10 ms frame from `start` on, whether its centre is covered."""

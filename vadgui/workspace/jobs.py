@@ -1,9 +1,12 @@
 """Background work. Each key has at most one job running and one waiting, and the newest wins."""
 
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -12,7 +15,7 @@ from vadgui.errors import VadguiError, describe
 from vadgui.workspace.events import Event
 
 Value = TypeVar("Value")
-_GRACE_SECONDS = 0.4
+_GRACE_SECONDS, _NICENESS = 0.4, 10
 _log = logging.getLogger(__name__)
 
 
@@ -29,6 +32,13 @@ class _Job:
     spared: bool = False
     """Its forerunner was stopped, so it may finish if it is quick: a dragged slider still gets results."""
     started: float = field(default_factory=time.monotonic)
+
+
+def _stand_back() -> None:
+    """Lower this thread's priority, on Linux, where threads have their own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 class Jobs:
@@ -127,6 +137,7 @@ class Jobs:
             if job.cancelled or (job.superseded and not spared):
                 raise Cancelled
 
+        _stand_back()
         value, error = None, None
         try:
             value = job.work(progress)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from vadgui.workspace.labels import Labels
 LEVEL_DRIFT_DB = 0.05
 """Label edits move the speech level. Below this the mix, and with it every result, is left as it is."""
 _MOST_MAGNIFIED = 32
+_EXCERPT_BYTES = 16 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,19 @@ class Heard:
     source: Source
     noisy: Pyramid
     clean: Pyramid
+    _last_scale: dict[tuple[float, float], float] = field(default_factory=dict, init=False)
 
     def scale(self, start: float, end: float) -> float:
         """The recording's peak, halved as often as the samples between two times allow.
 
         Quiet parts become legible, and the steps keep the picture from pumping while it pans.
         """
+        if (start, end) not in self._last_scale:
+            self._last_scale.clear()
+            self._last_scale[start, end] = self._measure(start, end)
+        return self._last_scale[start, end]
+
+    def _measure(self, start: float, end: float) -> float:
         mixture, rate = self.mixture, self.mixture.sample_rate
         peak, seen = max(self.noisy.high, -self.noisy.low, self.clean.high, -self.clean.low), 0.0
         for samples, origin in ((self.noisy, mixture.start), (self.clean, 0)):
@@ -53,7 +61,7 @@ class Sound:
         self.changed, self.outdated, self.refused = Event(), Event(), Event()
         self.heard: Heard | None = None
         self.settings = NoiseSettings()
-        self.cache = Cache()
+        self.cache, self._excerpts = Cache(), Cache(_EXCERPT_BYTES)
         self._jobs, self._labels = jobs, labels
         labels.settled.connect(self._follow_reference)
 
@@ -139,10 +147,13 @@ class Sound:
             clean = recording.samples[first:stop]
             if replace(old, snr=settings.snr) == settings:
                 noise = mixture.samples[lead + first :][: len(clean)] - clean
-                return Source(clean + noise * np.float32(10 ** ((old.snr - settings.snr) / 20)), rate)
+                samples = clean + noise * np.float32(10 ** ((old.snr - settings.snr) / 20))
+                return Source(samples, rate, Cache(_EXCERPT_BYTES))
             level = mixture.level if old.level == settings.level else None
             unpadded = replace(settings, silence_before=0.0, silence_after=0.0)
             ranges = speech.starts - start, speech.ends - start
-            return Source(mix(replace(recording, samples=clean), unpadded, ranges, level=level).samples, rate)
+            samples = mix(replace(recording, samples=clean), unpadded, ranges, level=level).samples
+            return Source(samples, rate, Cache(_EXCERPT_BYTES))
 
-        return cut
+        # Kept, so that the detectors share what they compute from it, and a dragged slider reuses that.
+        return lambda: self._excerpts.get(mixture, (settings, start, end), cut)

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+from PyQt6 import sip
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from vadgui.gui import theme
 from vadgui.labels.segments import Segments
 
-MOST_RECTANGLES = 250
+_MOST_RECTANGLES = 250
 _FAR = 1e5
 
 
@@ -44,7 +46,7 @@ class Axis:
 
     def share(self, values: np.ndarray) -> np.ndarray:
         """0 at the bottom, 1 at the top. What lies outside is drawn on the edge."""
-        values = np.clip(np.nan_to_num(np.asarray(values, float), nan=self.low), self.low, self.high)
+        values = np.fmin(np.fmax(np.asarray(values, float), self.low), self.high)
         if self.log:
             return np.log(values / self.low) / math.log(self.high / self.low)
         return (values - self.low) / (self.high - self.low)
@@ -74,11 +76,15 @@ class Canvas:
         self.painter, self.area, self.start, self.end, self.theme = painter, area, start, end, theme.current()
         device = painter.device()
         self.ratio = device.devicePixelRatioF() if device else 1.0
+        self._left = area.left()
         self.columns = max(round(area.width()), 1)
         self.per_second = area.width() / (end - start)
 
     def x(self, time: float) -> float:
-        return min(max(self.area.left() + (time - self.start) * self.per_second, -_FAR), _FAR)
+        return min(max(self._left + (time - self.start) * self.per_second, -_FAR), _FAR)
+
+    def xs(self, times: np.ndarray) -> np.ndarray:
+        return (self._left + (times - self.start) * self.per_second).clip(-_FAR, _FAR)
 
     def y(self, axis: Axis, values: np.ndarray) -> np.ndarray:
         return self.area.bottom() - 1.5 - axis.share(values) * (self.area.height() - 3)
@@ -96,6 +102,20 @@ class Canvas:
             QColor(colour),
         )
 
+    def fill(
+        self, lefts: ArrayLike, tops: ArrayLike, widths: ArrayLike, heights: ArrayLike, colour: QColor | str
+    ) -> None:
+        """Many rectangles in one call."""
+        if count := np.broadcast(lefts, tops).size:
+            rectangles: Any = sip.array(QRectF, count)
+            sides = np.frombuffer(sip.voidptr(rectangles, 32 * count), np.float64).reshape(-1, 4)
+            sides[:, 0], sides[:, 1], sides[:, 2], sides[:, 3] = lefts, tops, widths, heights
+            self.painter.save()
+            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setBrush(QColor(colour))
+            self.painter.drawRects(rectangles)
+            self.painter.restore()
+
     def line(
         self, times: np.ndarray, ys: np.ndarray, colour: QColor, *, smooth: bool, dashed: bool = False
     ) -> None:
@@ -107,7 +127,7 @@ class Canvas:
         memory: Any = polygon.data()
         memory.setsize(16 * len(times))
         points = np.frombuffer(memory, np.float64).reshape(-1, 2)
-        points[:, 0] = np.clip(self.area.left() + (times - self.start) * self.per_second, -_FAR, _FAR)
+        points[:, 0] = self.xs(times)
         points[:, 1] = ys
         pen = QPen(colour, 0)
         if dashed:
@@ -121,25 +141,29 @@ class Canvas:
 
     def envelope(self, times: np.ndarray, lows: np.ndarray, highs: np.ndarray, colour: QColor) -> None:
         """A stroke from each column's least to its greatest value; a smooth line where they are close."""
-        if len(times) and np.mean(np.abs(highs - lows)) < 1.5 and np.max(np.abs(highs - lows)) < 25:
+        if len(times) and (spread := np.abs(highs - lows)).mean() < 1.5 and spread.max() < 25:
             self.line(times, (lows + highs) / 2, colour, smooth=True)
             return
-        ys = np.c_[lows, highs]
+        ys = np.column_stack([lows, highs])
         ys[1::2] = ys[1::2, ::-1]
         self.line(np.repeat(times, 2), ys.ravel(), colour, smooth=False)
 
     def spans(self, segments: Segments, colour: QColor | str, top: float = 0, bottom: float = 1) -> None:
         """Rectangles; or, where they are too many, a shade that says how much each pixel holds."""
         visible, colour = segments.take(segments.overlapping(self.start, self.end)), QColor(colour)
-        if len(visible) <= MOST_RECTANGLES:
-            for start, end, _ in visible:
-                self.painter.fillRect(self.band(start, end, top, bottom), colour)
+        if not len(visible):
+            return
+        if len(visible) <= _MOST_RECTANGLES:
+            lefts, strip = self.xs(visible.starts), self.band(self.start, self.end, top, bottom)
+            self.fill(
+                lefts, strip.top(), np.maximum(self.xs(visible.ends) - lefts, 1), strip.height(), colour
+            )
             return
         edges = np.linspace(self.start, self.end, self.columns + 1)
         cover = np.clip(np.diff(visible.covered_until(edges)) * self.per_second, 0, 1)
-        pixels = np.tile(np.array(colour.getRgb(), np.uint8), (self.columns, 1))
-        pixels[:, 3] = colour.alpha() * np.where(cover > 1e-6, 0.15 + 0.85 * cover, 0)
-        image = QImage(pixels.tobytes(), self.columns, 1, QImage.Format.Format_RGBA8888).copy()
+        opacity = (colour.alpha() * (cover > 1e-6) * (0.15 + 0.85 * cover)).astype(np.uint32)
+        pixels = opacity << 24 | colour.rgb() & 0xFFFFFF
+        image = QImage(pixels.tobytes(), self.columns, 1, QImage.Format.Format_ARGB32).copy()
         self.painter.drawImage(self.band(self.start, self.end, top, bottom), image)
 
     def caption(

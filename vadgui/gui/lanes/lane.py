@@ -32,7 +32,9 @@ class Lane(QWidget):
         self.workspace, self.view, self.key, self.title = workspace, workspace.view, key, title
         self.subject: object = None
         """The run or the extra lane that this one shows, and goes with."""
-        self._picture: QPixmap | None = None
+        self._picture, self._stale = QPixmap(), True
+        self._gutter: object = None
+        """What the picture's gutter was drawn for."""
         self._drag: Drag | None = None
         self.setMouseTracking(True)
         self.setMinimumSize(GUTTER + 60, self.least_height)
@@ -93,33 +95,43 @@ class Lane(QWidget):
         return ""
 
     def invalidate(self) -> None:
-        self._picture = None
+        self._stale, self._gutter = True, None
         self.update()
 
-    def draw_content(self, painter: QPainter) -> None:
+    def follow_view(self) -> None:
+        """Like `invalidate`, but the gutter is kept unless the axis has changed."""
+        self._stale = True
+        self.update()
+
+    def draw_content(self, painter: QPainter, *, gutter: bool = True) -> None:
         painter.save()
         painter.setFont(self.font())
         canvas = Canvas(painter, self.area, *self.times)
-        painter.fillRect(self.rect(), QColor(canvas.theme.window))
-        self._draw_title(canvas)
+        painter.fillRect(QRectF(self.rect()) if gutter else canvas.area, QColor(canvas.theme.window))
+        if gutter:
+            self._draw_title(canvas)
+            self._draw_ticks(canvas)
+        painter.setClipRect(canvas.area)
         self.draw_background(canvas)
-        painter.setClipRect(self.area)
         if self.workspace.sound.heard:
             self.draw(canvas)
         painter.restore()
 
     def draw_background(self, canvas: Canvas) -> None:
-        painter, axis = canvas.painter, self.axis()
-        painter.fillRect(canvas.area, QColor(canvas.theme.paper))
-        for time in multiples(
-            time_step(canvas.end - canvas.start, canvas.area.width()), canvas.start, canvas.end
-        ):
-            canvas.rule(time, canvas.theme.grid)
+        canvas.painter.fillRect(canvas.area, QColor(canvas.theme.paper))
+        times = multiples(time_step(canvas.end - canvas.start, canvas.area.width()), canvas.start, canvas.end)
+        canvas.fill(np.round(canvas.xs(np.array(times)) - 0.5), 0, 1, self.height(), canvas.theme.grid)
+        if axis := self.axis():
+            ys = canvas.y(axis, np.array(axis.ticks(self.height())))
+            canvas.fill(GUTTER, ys.round(), self.width(), 1, canvas.theme.grid)
+
+    def _draw_ticks(self, canvas: Canvas) -> None:
+        if (axis := self.axis()) is None:
+            return
+        painter, ys = canvas.painter, canvas.y(axis, np.array(values := axis.ticks(self.height())))
+        canvas.fill(GUTTER - 3, ys.round(), 3, 1, canvas.theme.faint)
         painter.setPen(QColor(canvas.theme.faint))
-        for value in axis.ticks(self.height()) if axis else ():
-            y = float(canvas.y(present(axis), np.array(value)))
-            painter.fillRect(QRectF(GUTTER, round(y), self.width(), 1), QColor(canvas.theme.grid))
-            painter.fillRect(QRectF(GUTTER - 3, round(y), 3, 1), QColor(canvas.theme.faint))
+        for value, y in zip(values, ys.tolist(), strict=True):
             text = (
                 f"{value:g}"
                 if value == 0 or 0.01 <= abs(value) < 1e4
@@ -157,11 +169,13 @@ class Lane(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         ratio = self.devicePixelRatioF()
-        if self._picture is None or self._picture.size() != self.size() * ratio:
-            self._picture = QPixmap(self.size() * ratio)
+        if self._picture.size() != self.size() * ratio:
+            self._picture, self._stale, self._gutter = QPixmap(self.size() * ratio), True, None
             self._picture.setDevicePixelRatio(ratio)
+        if self._stale:
+            self._stale, drawn, self._gutter = False, self._gutter, (self.axis(), self.subtitle())
             with QPainter(self._picture) as painter:
-                self.draw_content(painter)
+                self.draw_content(painter, gutter=drawn != self._gutter)
         with QPainter(self) as painter:
             painter.drawPixmap(QPointF(0, 0), self._picture)
             painter.setClipRect(self.area)

@@ -3,7 +3,7 @@
 import math
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter
+from PyQt6.QtGui import QColor, QMouseEvent
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
@@ -61,9 +61,8 @@ class Ruler(Lane):
     def draw_background(self, canvas: Canvas) -> None:
         """The ruler lies on the window's own colour."""
 
-    def draw_content(self, painter: QPainter) -> None:
-        self.title = "Time, min:s" if self.view.end >= 60 else "Time, s"
-        super().draw_content(painter)
+    def subtitle(self) -> str:
+        return "Time, min:s" if self.view.end >= 60 else "Time, s"
 
     def draw(self, canvas: Canvas) -> None:
         step, painter = time_step(canvas.end - canvas.start, canvas.area.width()), canvas.painter

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent
 
 from vadgui.gui import theme
-from vadgui.gui.lanes.canvas import MOST_RECTANGLES, Canvas
+from vadgui.gui.lanes.canvas import Canvas
 from vadgui.gui.lanes.lane import Drag, Lane
 from vadgui.gui.widgets import new_signal, present
 from vadgui.labels import edits
@@ -36,11 +36,12 @@ class ReferenceLane(Lane):
                 canvas.band(start, end, 0, 0.87), QBrush(QColor(colours.faint), Qt.BrushStyle.BDiagPattern)
             )
         painter.setPen(QColor(colours.paper))
-        for start, end, text in visible if len(visible) <= MOST_RECTANGLES else ():
-            box = canvas.band(start, end, 0.1, 0.82)
-            if box.width() > 4:
-                painter.fillRect(QRectF(round(box.left()), box.top(), 1, box.height()), QColor(colours.paper))
-            if text and (box := box.intersected(canvas.area)).width() > 14:
+        wide = visible.take((visible.ends - visible.starts) * canvas.per_second > 4)
+        canvas.fill(
+            canvas.xs(wide.starts).round(), 0.1 * self.height(), 1, 0.72 * self.height(), colours.paper
+        )
+        for start, end, text in wide:
+            if text and (box := canvas.band(start, end, 0.1, 0.82).intersected(canvas.area)).width() > 14:
                 words = " ".join(text[:300].split())
                 shown = painter.fontMetrics().elidedText(
                     words, Qt.TextElideMode.ElideRight, int(box.width()) - 2

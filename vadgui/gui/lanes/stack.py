@@ -95,22 +95,24 @@ class LaneStack(QWidget):
         self._splitter.splitterMoved.connect(
             lambda: self._heights.update({x.key: x.height() for x in self.lanes})
         )
-        self._arrange_soon, self._arrange_later = soon(self, self._arrange), soon(self, self._arrange, 50)
+        # Not in the same turn of the event loop as the panels' rebuilding, which is as slow.
+        self._arrange_soon = soon(self, self._arrange, 25)
         present(self._scroller.viewport()).installEventFilter(self)
         self._connect(workspace)
         self._arrange()
 
     def _connect(self, workspace: Workspace) -> None:
         view, sound = workspace.view, workspace.sound
-        for event in (sound.changed, sound.outdated, view.styled, workspace.labels.settled):
+        sound.outdated.connect(self.waveform.invalidate)
+        for event in (sound.changed, view.styled, workspace.labels.settled):
             event.connect(lambda: self._each(Lane.invalidate, self.overview, self.key))
-        view.moved.connect(lambda: self._each(Lane.invalidate))
+        view.moved.connect(lambda: self._each(Lane.follow_view))
         view.moved.connect(self.overview.update)
         for event in (view.selected, view.pointed):
             event.connect(lambda: self._each(Lane.update, self.overview))
         workspace.labels.changed.connect(self._follow_labels)
         workspace.runs.changed.connect(self._follow_run)
-        workspace.runs.listed.connect(lambda: self._each(Lane.invalidate))
+        workspace.runs.listed.connect(self._follow_focus)
         for event in (
             workspace.runs.listed,
             workspace.runs.changed,
@@ -126,6 +128,11 @@ class LaneStack(QWidget):
     def _follow_labels(self) -> None:
         for lane in self.lanes:
             if isinstance(lane, ReferenceLane | Verdicts):
+                lane.invalidate()
+
+    def _follow_focus(self) -> None:
+        for lane in self.lanes:
+            if lane not in self._fixed:
                 lane.invalidate()
 
     def _follow_run(self, run: Run) -> None:
@@ -171,7 +178,7 @@ class LaneStack(QWidget):
 
     def _arrange(self) -> None:
         if any(lane.dragging for lane in self.lanes):  # lanes must not shift under the mouse
-            self._arrange_later()
+            self._arrange_soon()
             return
         live = (*self.workspace.runs, *self.workspace.labels.lanes)
         old = {
@@ -191,10 +198,11 @@ class LaneStack(QWidget):
         for index, lane in enumerate(lanes):
             if lane not in self.lanes and lane not in self._fixed:
                 lane.hovered.connect(partial(self._read_out, lane))
-            self._splitter.insertWidget(index, lane)
-            self._splitter.setStretchFactor(index, int(lane.grows))
-            lane.invalidate()
-            lane.show()
+            if self._splitter.widget(index) is not lane:
+                self._splitter.insertWidget(index, lane)
+                self._splitter.setStretchFactor(index, int(lane.grows))
+                lane.invalidate()
+                lane.show()
         self.lanes = lanes
         self._share_heights()
 

@@ -11,7 +11,7 @@ from vadgui.gui import theme
 from vadgui.gui.icons import swatch
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
-from vadgui.gui.widgets import button, choice, column, label, present, row
+from vadgui.gui.widgets import button, choice, column, label, present, row, soon
 from vadgui.workspace.runs import Run
 
 
@@ -19,7 +19,7 @@ class ParametersPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell, self._runs = shell, shell.workspace.runs
-        self._built_for: object = None
+        self._built_for: tuple[object, ...] = (None,)
         self._home = "default"
         self.controls: dict[str, ParameterControls] = {}
         self._swatch, self._title, self.note = label(), label(), label(wrap=True)
@@ -40,8 +40,8 @@ class ParametersPanel(QWidget):
                 row(self._swatch, self._title, self.presets, self._copy), self.note, self._scroller, margin=4
             )
         )
-        self._runs.listed.connect(self._follow)
-        self._runs.changed.connect(lambda run: self._follow() if run is self._runs.focus else None)
+        self._runs.listed.connect(soon(self, self._follow))
+        self._runs.changed.connect(lambda run: self._follow() if run is self._built_for[0] else None)
         shell.workspace.view.styled.connect(self._follow)
         self._follow()
 

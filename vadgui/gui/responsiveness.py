@@ -1,0 +1,38 @@
+"""Settings of the interpreter that keep the GUI thread from waiting on background work."""
+
+import gc
+import os
+import sys
+import time
+
+from threadpoolctl import threadpool_limits
+
+_SWITCH_SECONDS = 1e-5
+_SLOW_COLLECTION_SECONDS = 0.008
+
+
+class _Freezer:
+    """A full garbage collection stops every thread, for 0.3 s once numba and scikit-learn are loaded.
+
+    So what survives a slow one, which is nearly all modules and compiled code, is left out of later ones.
+    It is still freed when its last reference goes.
+    """
+
+    def __init__(self) -> None:
+        self._began = 0.0
+
+    def __call__(self, phase: str, details: dict[str, int]) -> None:
+        if details["generation"] == 2 and phase == "start":
+            self._began = time.thread_time()
+        elif details["generation"] == 2 and time.thread_time() - self._began > _SLOW_COLLECTION_SECONDS:
+            gc.freeze()
+
+
+def favour_this_thread() -> None:
+    # Detectors already run side by side; BLAS's own threads would only spin on the same cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    threadpool_limits(1, "blas")
+    # It waits for the interpreter lock after each call into Qt or numpy; keep those waits short.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.freeze()
+    gc.callbacks.append(_Freezer())
