@@ -7,10 +7,12 @@ import soundfile
 from scipy.signal import welch
 
 from tests.support import RATE, labelled, white
-from vadgui.audio.levels import active_power
+from vadgui.audio.levels import active_power, power_within
 from vadgui.audio.mixing import NoiseSettings, mix
 from vadgui.audio.noise import KINDS, make_noise
 from vadgui.audio.reading import Recording, read_audio
+from vadgui.dsp import blocks
+from vadgui.dsp.cache import Cache
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import VadguiError
 from vadgui.files import RESOURCES
@@ -149,3 +151,21 @@ def test_the_pyramid_keeps_every_peak():
 
 def test_the_resources_are_small():
     assert sum(path.stat().st_size for path in RESOURCES.rglob("*")) < 3e6
+
+
+def test_the_power_within_ranges_across_blocks():
+    random, block = np.random.default_rng(0), blocks.BLOCK_SAMPLES
+    samples = random.standard_normal(3 * block, np.float32)
+    for _ in range(30):
+        edges = np.sort(
+            random.choice([0, 7, block - 1, block, block + 9, 2 * block, 3 * block, 4 * block], 6)
+        )
+        inside = np.concatenate([samples[a:b] for a, b in edges.reshape(-1, 2)]).astype(float)
+        found = power_within(samples, 8000, edges[0::2] / 8000, edges[1::2] / 8000)
+        assert found == (pytest.approx(np.mean(inside**2)) if len(inside) else None)
+
+
+def test_noise_that_is_too_long_for_the_cache_gives_the_same_mix(talk):
+    recording, settings, small = read_audio(talk), NoiseSettings("pink", 3.0), Cache(1000)
+    mixes = [mix(recording, settings, cache=cache).samples for cache in (Cache(), small, small)]
+    assert np.array_equal(mixes[0], mixes[1]) and np.array_equal(mixes[0], mixes[2])

@@ -3,12 +3,14 @@
 import gc
 import os
 import sys
+import threading
 import time
 
 from threadpoolctl import threadpool_limits
 
 _SWITCH_SECONDS = 1e-5
 _SLOW_COLLECTION_SECONDS = 0.008
+_DRAWING_SECONDS, _LONGEST_PAUSE_SECONDS = 0.015, 0.08
 
 
 class _Freezer:
@@ -28,6 +30,29 @@ class _Freezer:
             gc.freeze()
 
 
+class _RightOfWay:
+    """Importing and compiling are pure Python, and would take the lock after each of a lane's calls into Qt.
+
+    They report no progress, so they are paused from the garbage collector, which they set off all the time.
+    """
+
+    def __init__(self) -> None:
+        self._until = 0.0
+
+    def claim(self) -> None:
+        """The GUI thread is about to draw."""
+        self._until = time.monotonic() + _DRAWING_SECONDS
+
+    def __call__(self, phase: str, _details: dict[str, int]) -> None:
+        if phase == "start" and threading.current_thread() is not threading.main_thread():
+            deadline = time.monotonic() + _LONGEST_PAUSE_SECONDS
+            while (left := min(self._until, deadline) - time.monotonic()) > 0:
+                time.sleep(left)
+
+
+right_of_way = _RightOfWay()
+
+
 def favour_this_thread() -> None:
     # Detectors already run side by side; BLAS's own threads would only spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -35,4 +60,4 @@ def favour_this_thread() -> None:
     # It waits for the interpreter lock after each call into Qt or numpy; keep those waits short.
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()
-    gc.callbacks.append(_Freezer())
+    gc.callbacks.extend([right_of_way, _Freezer()])

@@ -76,6 +76,7 @@ class Sound:
     def reset(self, recording: Recording, envelope: Pyramid, settings: NoiseSettings) -> None:
         """The clean recording shows at once; its noise follows."""
         self._jobs.drop("mix")
+        self._excerpts = Cache(_EXCERPT_BYTES)
         source = Source(recording.samples, recording.sample_rate, self.cache)
         quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0)
         self.heard = Heard(Mixture(recording, quiet, recording.samples), source, envelope, envelope)

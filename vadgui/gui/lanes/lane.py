@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
+from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.widgets import new_signal, present
 from vadgui.workspace.workspace import Workspace
 
@@ -173,6 +174,7 @@ class Lane(QWidget):
             self._picture, self._stale, self._gutter = QPixmap(self.size() * ratio), True, None
             self._picture.setDevicePixelRatio(ratio)
         if self._stale:
+            right_of_way.claim()
             self._stale, drawn, self._gutter = False, self._gutter, (self.axis(), self.subtitle())
             with QPainter(self._picture) as painter:
                 self.draw_content(painter, gutter=drawn != self._gutter)
