@@ -32,20 +32,25 @@ def fresh(name: str, samples: np.ndarray) -> None:
     run(Source(samples, RATE), configured(name))
 
 
+def one_round(name: str, short: np.ndarray, long: np.ndarray) -> list[float]:
+    """The two sides of each ratio are timed back to back, since a shared machine's speed drifts."""
+    silero = cpu_seconds(partial(speech_probabilities, short))
+    before = [cpu_seconds(partial(fresh, name, short)) for _ in range(3)]
+    whole = cpu_seconds(partial(fresh, name, long))
+    brief = float(np.mean([*before, *(cpu_seconds(partial(fresh, name, short)) for _ in range(3))]))
+    return [120 / brief, silero / float(np.mean(before)), whole / brief]
+
+
 def main() -> None:
     short, long = talk(120), talk(1200)
-    works = [
-        partial(speech_probabilities, short),
-        *(partial(fresh, n, x) for x in (short, long) for n in NAMES),
-    ]
     with threadpool_limits(1):
-        silero, *ours = np.min([[cpu_seconds(work) for work in works] for _ in range(5)], axis=0)
-    rows = (
-        [name, 120 / a, silero / a, b / a]
-        for name, a, b in zip(NAMES, ours, ours[len(NAMES) :], strict=False)
-    )
+        fresh("fusion", short)
+        fresh("gvad", short)
+        rows = [
+            [name, *np.median([one_round(name, short, long) for _ in range(5)], axis=0)] for name in NAMES
+        ]
     head = ["", "Times real time", "Times Silero's speed", "Time for 10 times the audio"]
-    table("Two minutes of 16 kHz audio, best of five", head, [["silero", 120 / silero, 1.0, ""], *rows])
+    table("Two minutes of 16 kHz audio, median of five", head, rows)
     source, labels, times = Source(talk(600), RATE), np.int8(np.arange(60000) // 150 % 2), []
     for checked in (3000, 3100, 30000, 60000):
         start = time.perf_counter()

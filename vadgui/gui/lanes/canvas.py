@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,8 +107,8 @@ class Canvas:
     ) -> None:
         """Many rectangles in one call."""
         if count := np.broadcast(lefts, tops).size:
-            rectangles: Any = sip.array(QRectF, count)
-            sides = np.frombuffer(sip.voidptr(rectangles, 32 * count), np.float64).reshape(-1, 4)
+            rectangles = cast(Any, sip).array(QRectF, count)
+            sides = np.frombuffer(cast(Any, sip).voidptr(rectangles, 32 * count), np.float64).reshape(-1, 4)
             sides[:, 0], sides[:, 1], sides[:, 2], sides[:, 3] = lefts, tops, widths, heights
             self.painter.save()
             self.painter.setPen(Qt.PenStyle.NoPen)
