@@ -66,20 +66,19 @@ class Material:
 def joined(corpus: Path, rule: str, pause: float, half: int = 0) -> Material:
     """Up to 20 utterances of one half of the corpus, trimmed and levelled, with pauses around each.
 
-    The rule labels whole "sentences", their "words" (within 30 dB of the loudest frame, with pauses under 0.2
-    s bridged), or the "frames" of the AR-GARCH paper.
+    The rule labels "words" (within 30 dB of the loudest frame, with pauses under 0.2 s bridged), or the
+    "frames" of the AR-GARCH paper. "sentences" are like TIMIT's: 3 s of words, with no pause between them.
     """
     pieces, parts, start = [np.zeros(RATE, np.float32)], [], 1.0
     for path in recordings_in(corpus / "speech")[half::2][:20]:
         source = read_audio(path)
         samples = resample(source.samples, source.sample_rate, RATE)
         powers = hop_powers(samples, HOP)[:-1]
-        loud = tidy(
-            powers > powers.max() / 1000,
-            min_speech=3,
-            min_pause=10**6 if rule == "sentences" else 20,
-            padding=0,
-        )
+        loud = tidy(powers > powers.max() / 1000, min_speech=3, min_pause=20, padding=0)
+        if rule == "sentences":
+            kept = np.flatnonzero(loud)[:300]
+            samples = samples[: len(loud) * HOP].reshape(-1, HOP)[kept].ravel()
+            powers, loud = powers[kept], loud[kept]
         first, stop = np.flatnonzero(loud)[[0, -1]] + [0, 1]
         samples = samples[first * HOP : stop * HOP] * np.float32(0.05 / np.sqrt(powers[loud].mean()))
         own = (

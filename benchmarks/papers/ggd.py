@@ -16,11 +16,13 @@ DETECTORS = [
 
 
 def errors(corpus: Path, name: str, preset: str, conditions: list[tuple[str, int]]) -> list[object]:
-    cases = (joined(corpus, "words", 2.0).noisy(*each) for each in conditions)
-    return [
-        f"{name}:{preset}",
-        *(least_error(judged(case, configured(name, preset))[1], case)[0] for case in cases),
-    ]
+    """The least and the most over three places in the noise, on which the on-line models depend."""
+    row: list[object] = [f"{name}:{preset}"]
+    for condition in conditions:
+        cases = (joined(corpus, "words", 2.0).noisy(*condition, seed) for seed in range(3))
+        found = [least_error(judged(case, configured(name, preset))[1], case)[0] for case in cases]
+        row.append(f"{min(found):.1f} to {max(found):.1f}")
+    return row
 
 
 def report(corpus: Path) -> None:

@@ -5,7 +5,9 @@ import pytest
 from sklearn.cluster import KMeans
 from sklearn.decomposition import KernelPCA
 
+import vadgui
 from tests.support import RATE, auc, configured, in_noise
+from vadgui.audio.noise import make_noise
 from vadgui.detectors import ltsd
 from vadgui.detectors.amr1 import without_hangover
 from vadgui.detectors.bands import Bands
@@ -137,3 +139,10 @@ def test_the_amr_encoders_hangover_is_undone():
         sent.append(flag)
     assert sum(sent) > flags.sum()
     assert np.array_equal(without_hangover(np.array(sent)), flags)
+
+
+@pytest.mark.parametrize("name", ["mmc", "svm"])
+def test_the_loudest_frames_do_not_swamp_the_papers_linear_features(name):
+    samples, truth = in_noise(10, make_noise("car", 20 * RATE, RATE, 0))
+    result = vadgui.detect(samples, RATE, name, "paper")
+    assert np.mean(result.speech == truth) > 0.8

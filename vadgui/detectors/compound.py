@@ -86,7 +86,7 @@ class CompoundDetector(Detector):
         ),
         Parameter(
             "kernel_width", 1.0, 0.1, 10.0, symbol="σ", unit="×", log=True,
-            help="The kernel's width, in root mean square distances between frames.",
+            help="The kernel's width, in typical distances between frames.",
         ),
         Parameter(
             "cost", 30.0, 0.1, 1e4, symbol="C", log=True, help="The weight of the frames inside the margin."
@@ -150,8 +150,7 @@ class CompoundDetector(Detector):
             signal.progress(0.6)
             points = sample.copy()
             points[:, :SNR_COLUMNS] /= beta
-            spread = float(np.sqrt(2 * points.var(axis=0, dtype=float).sum()))
-            kernel = Rbf(points, settings["kernel_width"] * max(spread, 1e-3))
+            kernel = Rbf(points, settings["kernel_width"] * max(_spread(points, settings), 1e-3))
             plane = self.fit(kernel, None if labels is None else labels[chosen], settings)
             margins = plane.margins(points) if len(searched) > 1 else np.zeros(len(points))
             curve = Roc.of(margins[truth == 1], margins[truth == 0])
@@ -172,6 +171,18 @@ class CompoundDetector(Detector):
             mo_mp=Trace(times, analysis.probability, lane="MO-CF", log=linear),
         )
         return replace(decision, found={"beta": analysis.beta}, note=analysis.note)
+
+
+def _spread(points: np.ndarray, settings: Settings) -> float:
+    """The typical distance between two frames.
+
+    Linear features span many decades. A mean would measure the loudest frames alone, and leave weak speech
+    and noise in one point, so a low quantile stands in for it.
+    """
+    if settings["features"] == "compressed":
+        return float(np.sqrt(2 * points.var(axis=0, dtype=float).sum()))
+    others = np.random.default_rng(0).permutation(points)
+    return float(np.quantile(np.linalg.norm(points - others, axis=1), 0.3))
 
 
 def _sample(frames: np.ndarray, settings: Settings) -> np.ndarray:

@@ -13,6 +13,7 @@ from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.sliding import moving_mean
 
 _MOST_FRAMES, _NEWTON_STEPS, _LEAST_FRAMES = 30000, 25, 5
+_AMPLE_FRAMES, _SCARCITY_POWER = 2000, 2
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,8 @@ class Learned(Fusion):
     parameters = (
         *Fusion.parameters,
         Parameter(
-            "caution", 100.0, 1.0, 1e4, unit="frames", log=True,
-            help="About how many checked frames it takes to outweigh Fusion's own view.",
+            "caution", 100.0, 1.0, 1e4, log=True,
+            help="How firmly it holds to Fusion's view. While under 20 s are checked, it holds more firmly.",
         ),
     )  # fmt: skip
 
@@ -94,7 +95,9 @@ class Learned(Fusion):
             known = np.flatnonzero(labels >= 0)
             known = known[:: (stride := len(known) // _MOST_FRAMES + 1)]
             sample = features[known].astype(float), fused.log_odds[known], labels[known]
-            weights = fit_correction(*sample, settings["caution"] / stride)
+            # A few seconds are a handful of events, and the most doubtful ones at that: they mislead.
+            scarcity = max(_AMPLE_FRAMES / (speech + other), 1) ** _SCARCITY_POWER
+            weights = fit_correction(*sample, settings["caution"] * scarcity / stride)
             note = f"Learned from {(speech + other) / FRAME_RATE:.1f} s of checked ranges."
         else:
             weights = np.resize(np.pad(signal.memory, (0, features.shape[1])), features.shape[1])

@@ -16,8 +16,7 @@ class Mmc(CompoundDetector):
     name = "MMC"
     summary = (
         "Maximum margin clustering: splits the recording's own frames in two by their SNRs and "
-        "likelihood ratios. "
-        "Strong in steady noise at low SNR; any loud sound joins the speech cluster."
+        "likelihood ratios. Strong in steady noise at low SNR; any loud sound joins the speech cluster."
     )
     parameters = (
         *CompoundDetector.parameters,

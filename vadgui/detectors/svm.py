@@ -1,6 +1,7 @@
 """The support vector machine that Wu and Zhang compare their clustering with."""
 
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Svm(CompoundDetector):
             "missing reference.",
         ),
     )  # fmt: skip
+    presets: ClassVar = {"paper": {**CompoundDetector.presets["paper"], "cost": 1000.0}}
 
     def uses_reference(self, settings: Settings) -> bool:
         return settings["teacher"] == "reference" or super().uses_reference(settings)
