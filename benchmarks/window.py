@@ -3,6 +3,7 @@
 Each part runs in a process of its own. It needs Linux, for the figures of memory.
 """
 
+import ctypes
 import gc
 import random
 import re
@@ -58,6 +59,16 @@ def until(condition: Callable[[], object]) -> float:
 def megabytes(field: str) -> int:
     found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
     return int(found[1]) // 1024 if found else 0
+
+
+def heap_megabytes() -> int:
+    """What is allocated and not yet freed, from glibc's `hblkhd` and `uordblks`."""
+
+    class Figures(ctypes.Structure):
+        _fields_ = (("all", ctypes.c_size_t * 10),)
+
+    (ask := ctypes.CDLL(None).mallinfo2).restype = Figures
+    return (ask().all[4] + ask().all[7]) >> 20
 
 
 class Stalls:
@@ -175,8 +186,11 @@ def endurance(user: Driver, folder: Path) -> None:
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         user.settle()
         gc.collect()
-        sizes.append(megabytes("VmRSS"))
-    print(f"Memory after each thousand random actions: {sizes} MB")
+        sizes.append((megabytes("VmRSS"), heap_megabytes(), sys.getallocatedblocks() // 1000))
+    for title, figures in zip(
+        ("resident MB", "heap MB in use", "thousands of objects"), zip(*sizes, strict=True), strict=True
+    ):
+        print(f"After each thousand random actions, {title}: {figures}")
 
 
 PARTS = {each.__name__: each for each in (sliders, hour, first_use, endurance)}

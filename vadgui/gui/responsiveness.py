@@ -1,7 +1,9 @@
 """Settings of the interpreter that keep the GUI thread from waiting on background work."""
 
+import ctypes
 import gc
 import os
+import platform
 import sys
 import threading
 import time
@@ -10,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 _SWITCH_SECONDS = 1e-5
 _SLOW_COLLECTION_SECONDS = 0.008
+_M_ARENA_MAX = -8
 _DRAWING_SECONDS, _LONGEST_PAUSE_SECONDS = 0.015, 0.08
 
 
@@ -57,6 +60,8 @@ def favour_this_thread() -> None:
     # Detectors already run side by side; BLAS's own threads would only spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     threadpool_limits(1, "blas")
+    if platform.libc_ver()[0] == "glibc":  # it would keep freed memory in a heap for each thread
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
     # It waits for the interpreter lock after each call into Qt or numpy; keep those waits short.
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()

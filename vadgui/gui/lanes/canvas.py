@@ -1,5 +1,6 @@
 """Drawing on a time axis. Whatever the zoom, the work is bounded by the lane's width in pixels."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, cast
@@ -34,6 +35,13 @@ def time_step(span: float, width: float) -> float:
         if least <= 10
         else next((s for s in (15, 30, 60, 120, 300, 600, 900, 1800) if s >= least), 3600)
     )
+
+
+@functools.cache
+def _rectangles(count: int) -> tuple[Any, np.ndarray]:
+    """Qt's array, and the same memory as rows of numbers. They are reused, since PyQt leaks each one."""
+    rectangles = cast(Any, sip).array(QRectF, count)
+    return rectangles, np.frombuffer(cast(Any, sip).voidptr(rectangles, 32 * count)).reshape(-1, 4)
 
 
 @dataclass(frozen=True)
@@ -107,8 +115,7 @@ class Canvas:
     ) -> None:
         """Many rectangles in one call."""
         if count := np.broadcast(lefts, tops).size:
-            rectangles = cast(Any, sip).array(QRectF, count)
-            sides = np.frombuffer(cast(Any, sip).voidptr(rectangles, 32 * count), np.float64).reshape(-1, 4)
+            rectangles, sides = _rectangles(count)
             sides[:, 0], sides[:, 1], sides[:, 2], sides[:, 3] = lefts, tops, widths, heights
             self.painter.save()
             self.painter.setPen(Qt.PenStyle.NoPen)

@@ -46,15 +46,16 @@ class Traces(RunLane):
 
     def curve_colours(self, plot: Plot) -> list[QColor]:
         """The first curve has the run's colour. One that is named after another detector has that one's."""
-        colours, others = theme.current(), [run for run in self.workspace.runs if run is not self.run]
-        named = {run.configuration.detector.id: colours.run_colour(run.colour) for run in reversed(others)}
-        taken = [self.colour(), *named.values()]
-        free = [QColor(each) for each in (colours.ink, colours.false_alarm, colours.miss, *colours.runs)]
-        spare = itertools.cycle([*(each for each in free if each not in taken), QColor(colours.faint)])
-        own = (
-            [] if plot.curves[0].name in BUILT_IN.keys() - {self.run.configuration.detector.id} else taken[:1]
-        )
-        return own + [named.get(curve.name) or next(spare) for curve in plot.curves[len(own) :]]
+        colours, first = theme.current(), plot.curves[0].name
+        named = {run.configuration.detector.id: run.colour for run in reversed(self.workspace.runs.recent)}
+        taken = [colours.runs[run.colour % len(colours.runs)] for run in self.workspace.runs.recent]
+        free = [each for each in colours.runs if each not in taken]
+        spare = itertools.cycle([colours.ink, colours.false_alarm, colours.miss, *free, colours.faint])
+        own = [] if first in BUILT_IN and first != self.run.configuration.detector.id else [self.colour()]
+        return own + [
+            colours.run_colour(named[curve.name]) if curve.name in named else QColor(next(spare))
+            for curve in plot.curves[len(own) :]
+        ]
 
     def draw(self, canvas: Canvas) -> None:
         if (plot := self.plot) and (axis := self.axis()) and (outcome := self.shown):
