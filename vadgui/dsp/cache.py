@@ -43,15 +43,17 @@ class Cache:
         self, owner: object, key: Hashable, compute: Callable[[], Value], progress: Progress = quietly
     ) -> Value:
         """The stored value, or else `compute()`. A thread waits for another that is computing the same."""
-        with self._changed:
-            name = (self._owners.setdefault(owner, next(self._numbers)), key)
-            while name in self._under_way:
-                progress(0)
+        while True:
+            with self._changed:
+                name = (self._owners.setdefault(owner, next(self._numbers)), key)
+                if name in self._entries:
+                    self._entries.move_to_end(name)
+                    return self._entries[name][0]
+                if name not in self._under_way:
+                    self._under_way.add(name)
+                    break
                 self._changed.wait(0.02)
-            if name in self._entries:
-                self._entries.move_to_end(name)
-                return self._entries[name][0]
-            self._under_way.add(name)
+            progress(0)  # it may pause, so not under the lock
         try:
             value = compute()
             with self._changed:

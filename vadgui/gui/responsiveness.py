@@ -46,11 +46,15 @@ class _RightOfWay:
         """The GUI thread is about to draw."""
         self._until = time.monotonic() + _DRAWING_SECONDS
 
+    def give(self) -> None:
+        """Pause this thread until the drawing is over, but not for long."""
+        deadline = time.monotonic() + _LONGEST_PAUSE_SECONDS
+        while (left := min(self._until, deadline) - time.monotonic()) > 0:
+            time.sleep(left)
+
     def __call__(self, phase: str, _details: dict[str, int]) -> None:
         if phase == "start" and threading.current_thread() is not threading.main_thread():
-            deadline = time.monotonic() + _LONGEST_PAUSE_SECONDS
-            while (left := min(self._until, deadline) - time.monotonic()) > 0:
-                time.sleep(left)
+            self.give()
 
 
 right_of_way = _RightOfWay()

@@ -48,6 +48,8 @@ class Status(QStatusBar):
         for widget in (self.doing, self.progress, self.cancel):
             widget.setVisible(self._ticks >= _SHOW_AFTER_TICKS)
         self.doing.setText(self.fontMetrics().elidedText(", ".join(titles), Qt.TextElideMode.ElideRight, 200))
+        self.progress.setUpdatesEnabled(False)  # a new value would repaint the window out of turn
         self.progress.setValue(round(100 * share))
+        self.progress.setUpdatesEnabled(True)
         if not titles:
             self._timer.stop()

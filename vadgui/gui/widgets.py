@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 )
 
 from vadgui.gui import theme
+from vadgui.gui.responsiveness import right_of_way
 
 Present = TypeVar("Present")
 new_signal: Callable[..., Any] = pyqtSignal
@@ -127,6 +128,7 @@ def soon(owner: QObject, call: Callable[[], None], milliseconds: int = 0) -> Cal
     timer = QTimer(owner)
     timer.setSingleShot(True)
     timer.setInterval(milliseconds)
+    timer.timeout.connect(right_of_way.claim)
     timer.timeout.connect(call)
     return lambda *_: None if timer.isActive() else timer.start()
 

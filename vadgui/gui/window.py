@@ -25,6 +25,7 @@ from vadgui.gui.panels.noise import NoisePanel
 from vadgui.gui.panels.parameters import ParametersPanel
 from vadgui.gui.panels.scores import ScoresPanel
 from vadgui.gui.panels.segments import SegmentsPanel
+from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
 from vadgui.gui.widgets import column, label, new_signal, present
@@ -56,6 +57,7 @@ class _Postbox(QObject):
         self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def _deliver(self, call: Callable[[], None]) -> None:
+        right_of_way.claim()
         call()
 
     def post(self, call: Callable[[], None]) -> None:
@@ -69,7 +71,7 @@ class Window(QMainWindow):
         super().__init__()
         self._may_close = False
         self.settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
-        self.workspace = workspace = Workspace(Jobs(_Postbox().post), home / "autosave")
+        self.workspace = workspace = Workspace(Jobs(_Postbox().post, right_of_way.give), home / "autosave")
         self.shell = shell = Shell(self, workspace, self.settings)
         self.lanes, file_menu = shell.lanes, shell.menus["File"]
         self.opening = OpeningCommands(shell)

@@ -16,6 +16,7 @@ from vadgui.workspace.events import Event
 
 Value = TypeVar("Value")
 _GRACE_SECONDS, _NICENESS = 0.4, 10
+_CORES = os.cpu_count() or 1
 _log = logging.getLogger(__name__)
 
 
@@ -42,11 +43,17 @@ def _stand_back() -> None:
 
 
 class Jobs:
-    """All methods and callbacks run on the owner's thread, to which `post` hands a call from any other."""
+    """All methods and callbacks run on the owner's thread, to which `post` hands a call from any other.
 
-    def __init__(self, post: Callable[[Callable[[], None]], None]) -> None:
+    While there are more jobs than cores, each calls `give_way` between its blocks. One that lost its core
+    while it held the interpreter lock would hold up the owner.
+    """
+
+    def __init__(
+        self, post: Callable[[Callable[[], None]], None], give_way: Callable[[], None] = lambda: None
+    ) -> None:
         self.failed, self.changed = Event(), Event()
-        self._post = post
+        self._post, self._give_way = post, give_way
         self._running: dict[Hashable, tuple[_Job, threading.Thread]] = {}
         self._waiting: dict[Hashable, _Job] = {}
         self._urgent = 0
@@ -133,6 +140,8 @@ class Jobs:
             if not job.urgent:
                 with self._calm:
                     self._calm.wait_for(lambda: not self._urgent, _GRACE_SECONDS)
+            if len(self._running) > _CORES:
+                self._give_way()
             spared = job.spared and time.monotonic() - job.started < _GRACE_SECONDS
             if job.cancelled or (job.superseded and not spared):
                 raise Cancelled

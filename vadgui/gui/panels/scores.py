@@ -55,7 +55,8 @@ class ScoresPanel(QWidget):
         side.setMinimumSectionSize(10)
         side.setDefaultSectionSize(self.fontMetrics().height() + 3)
         side.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        present(table.horizontalHeader()).setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        # ResizeToContents would measure a whole column again for each cell that changes.
+        present(table.horizontalHeader()).setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         present(table.horizontalHeader()).sectionClicked.connect(self._focus)
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
@@ -107,6 +108,7 @@ class ScoresPanel(QWidget):
                 text, colour = _cell(entry, key)
                 cell.setText(text)
                 cell.setForeground(QColor(colours.faint if entry.stale else colour))
+        self.table.resizeColumnsToContents()
         if focus is not self._in_view and focus in (runs := [entry.run for entry in self._shown]):
             self._in_view, top = focus, max(self.table.rowAt(4), 0)
             self.table.scrollToItem(self.table.item(top, runs.index(focus)))
