@@ -7,6 +7,7 @@ import pytest
 import soundfile
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QAction, QDropEvent, QImage
+from PyQt6.QtWidgets import QAbstractSpinBox
 
 import vadgui
 from tests.detectors.test_plugins import EXAMPLE_PLUGIN
@@ -37,6 +38,8 @@ def test_it_opens_on_an_analysed_example_that_fits_a_small_screen(start):
     assert len({(lane.mapToGlobal(QPointF()).x(), lane.width()) for lane in user.lanes.pictured()}) == 1
     least = user.window.minimumSizeHint()
     assert least.width() <= 1366 and least.height() <= 700
+    fields = [each for each in user.window.findChildren(QAbstractSpinBox) if each.isVisible()]
+    assert len(fields) > 10 and all(each.height() >= each.minimumSizeHint().height() for each in fields)
     assert_fresh(user)
 
 

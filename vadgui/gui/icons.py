@@ -50,12 +50,18 @@ def _inked(name: str, ink: str) -> QIcon:
 
 
 def swatch(colour: QColor) -> QIcon:
+    return _swatch(colour.rgba(), theme.current().paper)
+
+
+@functools.cache
+def _swatch(rgba: int, paper: str) -> QIcon:
+    colour = QColor.fromRgba(rgba)
     pixmap = QPixmap(_SIZE, _SIZE)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         # The rim sets it off from a selected row of the same colour.
-        painter.setPen(QPen(theme.translucent(theme.current().paper, colour.alphaF()), 5))
+        painter.setPen(QPen(theme.translucent(paper, colour.alphaF()), 5))
         painter.setBrush(colour)
         painter.drawRoundedRect(10, 10, _SIZE - 20, _SIZE - 20, 10, 10)
     result = QIcon(pixmap)

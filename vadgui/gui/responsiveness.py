@@ -69,4 +69,5 @@ def favour_this_thread() -> None:
     # It waits for the interpreter lock after each call into Qt or numpy; keep those waits short.
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()
+    gc.set_threshold(*gc.get_threshold()[:2], 1)  # frequent full collections are short ones
     gc.callbacks.extend([right_of_way, _Freezer()])

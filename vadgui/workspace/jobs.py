@@ -2,6 +2,7 @@
 
 import logging
 import os
+import queue
 import sys
 import threading
 import time
@@ -35,11 +36,21 @@ class _Job:
     started: float = field(default_factory=time.monotonic)
 
 
-def _stand_back() -> None:
-    """Lower this thread's priority, on Linux, where threads have their own."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.nice(_NICENESS)
+class _Worker(threading.Thread):
+    """Makes the calls in its inbox, up to a None. It is kept for later jobs: a start takes milliseconds."""
+
+    def __init__(self) -> None:
+        super().__init__(name="vadgui worker", daemon=True)
+        self.inbox: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self.start()
+
+    def run(self) -> None:
+        if sys.platform == "linux":  # where threads have their own priority
+            with suppress(OSError):
+                os.nice(_NICENESS)
+        while call := self.inbox.get():
+            call()
+            del call  # it holds the job's arrays
 
 
 class Jobs:
@@ -54,7 +65,8 @@ class Jobs:
     ) -> None:
         self.failed, self.changed = Event(), Event()
         self._post, self._give_way = post, give_way
-        self._running: dict[Hashable, tuple[_Job, threading.Thread]] = {}
+        self._running: dict[Hashable, tuple[_Job, _Worker]] = {}
+        self._idle: list[_Worker] = []
         self._waiting: dict[Hashable, _Job] = {}
         self._urgent = 0
         self._calm = threading.Condition()
@@ -105,9 +117,11 @@ class Jobs:
         self._closed = True
         for key in list(self._running):
             self.drop(key)
-        for _, thread in self._running.values():
-            thread.join(10)
+        for worker in (*self._idle, *(worker for _, worker in self._running.values())):
+            worker.inbox.put(None)
+            worker.join(10)
         self._running.clear()
+        self._idle.clear()
 
     @property
     def busy(self) -> bool:
@@ -129,9 +143,9 @@ class Jobs:
         job.started = time.monotonic()
         with self._calm:
             self._urgent += job.urgent
-        thread = threading.Thread(target=self._work, args=(key, job), name=f"vadgui {key}", daemon=True)
-        self._running[key] = job, thread
-        thread.start()
+        worker = self._idle.pop() if self._idle else _Worker()
+        self._running[key] = job, worker
+        worker.inbox.put(lambda: self._work(key, job))
         self.changed.emit()
 
     def _work(self, key: Hashable, job: _Job) -> None:
@@ -146,7 +160,6 @@ class Jobs:
             if job.cancelled or (job.superseded and not spared):
                 raise Cancelled
 
-        _stand_back()
         value, error = None, None
         try:
             value = job.work(progress)
@@ -162,7 +175,7 @@ class Jobs:
     def _finish(self, key: Hashable, job: _Job, value: Any, error: BaseException | None) -> None:
         if self._closed:
             return
-        self._running.pop(key)[1].join()
+        self._idle.append(self._running.pop(key)[1])
         if following := self._waiting.pop(key, None):
             following.spared = isinstance(error, Cancelled) and not job.cancelled
             self._start(key, following)

@@ -192,6 +192,8 @@ class Canvas:
         for (text, colour), each in zip(entries, widths, strict=True):
             if colour:
                 painter.fillRect(QRectF(x + 4, y + height / 2 - 1, 11, 3), colour)
-            shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+            shown = (
+                metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(width)) if each > width else text
+            )
             painter.drawText(QPointF(x + (18 if colour else 4), y + metrics.ascent()), shown)
             x += each

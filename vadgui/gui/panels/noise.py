@@ -52,7 +52,8 @@ class NoisePanel(QWidget):
         self.snr.refused.connect(shell.say)
         form.setVerticalSpacing(3)
         form.addRow("Kind", self.kind)
-        form.addRow(grid)
+        (holder := QWidget()).setLayout(grid)  # a bare layout would be squeezed to the slider's height
+        form.addRow(holder)
         form.addRow("Against", self.level)
         form.addRow("Seed", self.seed)
         form.addRow("Silence", row(self.before, self.after))
