@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,6 +12,7 @@ from benchmarks.common import RATE, configured, table
 from vadgui.audio.reading import read_audio
 from vadgui.detectors.running import Hints, Source, run
 from vadgui.detectors.silero import speech_probabilities
+from vadgui.dsp import blocks
 from vadgui.files import RESOURCES
 
 NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "fusion")
@@ -34,11 +36,15 @@ def fresh(name: str, samples: np.ndarray) -> None:
 
 def one_round(name: str, short: np.ndarray, long: np.ndarray) -> list[float]:
     """The two sides of each ratio are timed back to back, since a shared machine's speed drifts."""
-    silero = cpu_seconds(partial(speech_probabilities, short))
-    before = [cpu_seconds(partial(fresh, name, short)) for _ in range(3)]
-    whole = cpu_seconds(partial(fresh, name, long))
-    brief = float(np.mean([*before, *(cpu_seconds(partial(fresh, name, short)) for _ in range(3))]))
-    return [120 / brief, silero / float(np.mean(before)), whole / brief]
+    with patch.object(blocks, "MOST_THREADS", 1):
+        silero = cpu_seconds(partial(speech_probabilities, short))
+        before = [cpu_seconds(partial(fresh, name, short)) for _ in range(3)]
+        whole = cpu_seconds(partial(fresh, name, long))
+        brief = float(np.mean([*before, *(cpu_seconds(partial(fresh, name, short)) for _ in range(3))]))
+    start = time.perf_counter()
+    fresh(name, long)
+    gain = whole / (time.perf_counter() - start)
+    return [120 / brief, silero / float(np.mean(before)), whole / brief, gain]
 
 
 def main() -> None:
@@ -49,7 +55,13 @@ def main() -> None:
         rows = [
             [name, *np.median([one_round(name, short, long) for _ in range(5)], axis=0)] for name in NAMES
         ]
-    head = ["", "Times real time", "Times Silero's speed", "Time for 10 times the audio"]
+    head = [
+        "",
+        "Times real time",
+        "Times Silero's speed",
+        "Time for 10 times the audio",
+        "Gain from all cores",
+    ]
     table("Two minutes of 16 kHz audio, median of five", head, rows)
     source, labels, times = Source(talk(600), RATE), np.int8(np.arange(60000) // 150 % 2), []
     for checked in (3000, 3100, 30000, 60000):

@@ -51,6 +51,16 @@ def test_finds_speech_and_repeats_itself_whatever_the_block_size(name, monkeypat
     assert np.mean(again.speech != first.speech) < 0.002
 
 
+@pytest.mark.parametrize("name", ["ltsv", "gvad", "mmc", "fusion"])
+def test_the_number_of_cores_changes_nothing(name, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK_FRAMES", 50)
+    scores = []
+    for cores in (1, 4):
+        monkeypatch.setattr(blocks, "core_count", lambda cores=cores: cores)
+        scores.append(result_of(name, in_noise(10)[0]).score)
+    assert np.array_equal(*scores)
+
+
 @every
 def test_every_parameter_works_at_its_ends(name):
     source, base = Source(in_noise(10)[0][RATE : 3 * RATE], RATE), configured(name)

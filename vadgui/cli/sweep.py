@@ -9,11 +9,12 @@ from vadgui.audio.noise import KINDS, make_noise
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
 from vadgui.detectors.configuration import Configuration
+from vadgui.dsp.blocks import core_count
 from vadgui.errors import VadguiError
 from vadgui.files import write_text
 from vadgui.scoring.report import report
 from vadgui.scoring.table import NO_NOISE, as_csv, noise_name, totals
-from vadgui.workspace.runners import core_count, on_cores, on_dask
+from vadgui.workspace.runners import on_cores, on_dask
 from vadgui.workspace.sweep import Done, Task, plan, resumed
 
 

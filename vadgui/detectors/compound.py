@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from vadgui.detectors.bands import BAND_PARAMETERS, RATE, RATIOS_AS_PUBLISHED, R
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.detectors.thresholding import MEDIAN, by_threshold, steadied
-from vadgui.dsp.blocks import frame_blocks, part
+from vadgui.dsp.blocks import fill_blocks, part
 from vadgui.dsp.framing import mirrored
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.likelihood import best_hypothesis_ratios
@@ -115,11 +116,11 @@ class CompoundDetector(Detector):
 
     def analyse(self, signal: Signal, settings: Settings) -> Margins:
         bands = bands_of(signal, settings, part(signal.progress, 0, 0.5))
-        features = np.empty((signal.frames, 48), np.float32)
-        for first, stop in frame_blocks(signal.frames, part(signal.progress, 0.5, 0.6)):
-            features[first:stop] = compound_features(
-                bands, settings["reach"], settings["features"] == "compressed", first, stop
-            )
+        features = fill_blocks(
+            np.empty((signal.frames, 48), np.float32),
+            partial(compound_features, bands, settings["reach"], settings["features"] == "compressed"),
+            part(signal.progress, 0.5, 0.6),
+        )
         snr, probability = features[:, :SNR_COLUMNS].mean(axis=1), features[:, SNR_COLUMNS:].mean(axis=1)
         labels, note = self.labels(signal, settings)
         chosen = _sample(
@@ -129,8 +130,11 @@ class CompoundDetector(Detector):
         if settings["beta"] == AUTO and signal.reference is not None:
             note += " β was chosen on the reference."
         features[:, :SNR_COLUMNS] /= beta
-        blocks = frame_blocks(signal.frames, part(signal.progress, 0.7, 1))
-        margin = np.concatenate([plane.margins(features[first:stop]) for first, stop in blocks], dtype=float)
+        margin = fill_blocks(
+            np.empty(signal.frames),
+            lambda first, stop: plane.margins(features[first:stop]),
+            part(signal.progress, 0.7, 1),
+        )
         evidence = moving_mean(np.arcsinh(bands.ratio), settings["reach"] // 2)
         return Margins(margin, snr, probability, evidence, beta, note.strip())
 

@@ -11,7 +11,7 @@ from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.opinions import OWNERS, VOICES, Opinions, opinions_of
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.thresholding import MEDIAN, by_threshold, steadied
-from vadgui.dsp.blocks import Progress, frame_blocks, part
+from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.network import REACH, Network
 from vadgui.dsp.sliding import moving_mean
@@ -40,10 +40,12 @@ def _fuse(opinions: Opinions, progress: Progress) -> Fused:
     names = [name for name in VOICES if name != "silero" or opinions.with_silero]
     # The network was fitted with voices silenced at random, so it knows what a column of zeros means.
     masks = [OWNERS >= 0, *(list(VOICES).index(name) != OWNERS for name in names)]
-    outputs = np.empty((len(masks), count), np.float32)
-    for first, stop in frame_blocks(count, progress):
+
+    def measure(first: int, stop: int) -> np.ndarray:
         inputs = opinions.inputs(np.arange(first - REACH, stop + REACH).clip(0, count - 1))
-        outputs[:, first:stop] = [network(inputs * mask) for mask in masks]
+        return np.column_stack([network(inputs * mask) for mask in masks])
+
+    outputs = fill_blocks(np.empty((count, len(masks)), np.float32), measure, progress).T
     pulls = {name: moving_mean(outputs[0] - each, 5) for name, each in zip(names, outputs[1:], strict=True)}
     note = opinions.note if opinions.with_silero else "Running without Silero, on the classical weights."
     return Fused(outputs[0].astype(float), pulls, note)

@@ -9,7 +9,7 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.thresholding import MEDIAN, on_grid, steadied
-from vadgui.dsp.blocks import frame_blocks
+from vadgui.dsp.blocks import fill_blocks
 from vadgui.dsp.framing import mirrored
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.jit import kernel
@@ -104,8 +104,8 @@ class GreyVad(Detector):
 
     def analyse(self, signal: Signal, settings: Settings) -> Variances:
         step = settings["subset"] - 1
-        moments = np.empty((-(-len(signal.samples) // _HOP), 4))
-        for first, stop in frame_blocks(len(moments), signal.progress):
+
+        def measure(first: int, stop: int) -> np.ndarray:
             # Subsets lie where they would if the recording were taken in one piece.
             start = (first * _HOP - 1) // step * step
             samples = mirrored(signal.samples, start, stop * _HOP + step).astype(float)
@@ -113,9 +113,11 @@ class GreyVad(Detector):
             noise = settings["scale"] * grey_errors(samples, step + 1, settings["shift"])[ours].reshape(
                 -1, _HOP
             )
-            for column, rows in ((0, samples[1:][ours].reshape(-1, _HOP) - noise), (2, noise)):
-                moments[first:stop, column] = np.einsum("ij->i", rows) / _HOP
-                moments[first:stop, column + 1] = np.einsum("ij,ij->i", rows, rows) / _HOP
+            parts = samples[1:][ours].reshape(-1, _HOP) - noise, noise
+            sums = [each for x in parts for each in (np.einsum("ij->i", x), np.einsum("ij,ij->i", x, x))]
+            return np.column_stack(sums) / _HOP
+
+        moments = fill_blocks(np.empty((-(-len(signal.samples) // _HOP), 4)), measure, signal.progress)
         means = on_grid(moving_mean(moments, settings["segment"] // _HOP // 2), signal.frames)
         return Variances(*np.maximum(means[:, 1::2] - means[:, 0::2] ** 2, _LEAST_VARIANCE).T)  # eq. 12
 

@@ -9,7 +9,7 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.noise_model import FLOOR, START, profile_of
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
-from vadgui.dsp.blocks import Progress, frame_blocks, quietly
+from vadgui.dsp.blocks import Progress, fill_blocks, quietly
 from vadgui.dsp.framing import Framing, power
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.jit import kernel
@@ -45,15 +45,17 @@ def long_term_variability(
         raise VadguiError("ltsv: high_frequency must lie at least two DFT bins above low_frequency")
     framing, extra = Framing(320, 160, size), window + averaged - 2
     floor = 10 ** (settings["noise_floor"] / 10)
-    ltsv = np.empty(max(framing.count(samples) - extra, 1))
-    for first, stop in frame_blocks(len(ltsv), progress):
+
+    def measure(first: int, stop: int) -> np.ndarray:
         powers = power(framing.spectra(samples, first, stop + extra, gain)[:, low:high])
         spectrum = window_sums(powers, averaged, first)
         spectrum += averaged * floor
         # The entropy is log ΣS - Σ(S log S) / ΣS, so its cost does not grow with R.
         total = window_sums(spectrum, window, first)
         weighted = window_sums(spectrum * np.log(spectrum), window, first)
-        ltsv[first:stop] = np.var(np.log(total) - weighted / total, axis=1)
+        return np.var(np.log(total) - weighted / total, axis=1)
+
+    ltsv = fill_blocks(np.empty(max(framing.count(samples) - extra, 1)), measure, progress)
     return np.maximum(ltsv, _LEAST)
 
 

@@ -1,16 +1,30 @@
 """Long work in blocks, with progress and cancelling."""
 
+import multiprocessing
+import os
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 Progress = Callable[[float], None]
 """Takes the share done, 0 to 1. It raises `Cancelled` when the result is no longer wanted."""
 
 BLOCK_FRAMES = 1024
 BLOCK_SAMPLES = 1 << 18
+MOST_THREADS = 8
+"""For one detector's blocks. More would only wait for the interpreter lock."""
+_FEWEST_SHARED_BLOCKS = 16
 
 
 class Cancelled(BaseException):
     """Unwinds unwanted work. Not an `Exception`, so that no error handler swallows it."""
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def quietly(_share: float) -> None:
@@ -31,6 +45,31 @@ def _blocks(total: int, size: int, progress: Progress) -> Iterator[tuple[int, in
 def frame_blocks(total: int, progress: Progress = quietly) -> Iterator[tuple[int, int]]:
     """(first, stop) for blocks of frames whose spectra fit the processor's cache."""
     return _blocks(total, BLOCK_FRAMES, progress)
+
+
+def fill_blocks(result: np.ndarray, work: Callable[[int, int], ArrayLike], progress: Progress) -> np.ndarray:
+    """Set `result[first:stop]` to `work(first, stop)`, for blocks of frames that carry no state.
+
+    Long work is shared among the cores, unless this is a worker process, whose siblings have the others.
+    """
+
+    def fill(first: int, stop: int) -> None:
+        result[first:stop] = work(first, stop)
+
+    threads, blocks = min(core_count(), MOST_THREADS), frame_blocks(len(result), progress)
+    if threads == 1 or len(result) < _FEWEST_SHARED_BLOCKS * BLOCK_FRAMES or multiprocessing.parent_process():
+        for block in blocks:
+            fill(*block)
+        return result
+    with ThreadPoolExecutor(threads, "vadgui blocks") as pool:
+        pending: deque[Future[None]] = deque()
+        for block in blocks:
+            pending.append(pool.submit(fill, *block))
+            if len(pending) > threads:  # so that a pause or a cancel takes hold at once
+                pending.popleft().result()
+        for each in pending:
+            each.result()
+    return result
 
 
 def sample_blocks(

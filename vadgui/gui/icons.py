@@ -55,7 +55,7 @@ def swatch(colour: QColor) -> QIcon:
 
 @functools.cache
 def _swatch(rgba: int, paper: str) -> QIcon:
-    colour = QColor.fromRgba(rgba)
+    colour: QColor = QColor.fromRgba(rgba)
     pixmap = QPixmap(_SIZE, _SIZE)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:

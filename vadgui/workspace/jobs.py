@@ -11,13 +11,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from vadgui.dsp.blocks import Cancelled, Progress
+from vadgui.dsp.blocks import Cancelled, Progress, core_count
 from vadgui.errors import VadguiError, describe
 from vadgui.workspace.events import Event
 
 Value = TypeVar("Value")
 _GRACE_SECONDS, _NICENESS = 0.4, 10
-_CORES = os.cpu_count() or 1
+_CORES = core_count()
 _log = logging.getLogger(__name__)
 
 

@@ -14,10 +14,6 @@ from vadgui.workspace.sweep import Done, Task, perform
 _CONNECT_SECONDS = 10
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _bind_to_parent() -> None:
     """A worker leaves Ctrl+C to the parent, and does not outlive it."""
 
