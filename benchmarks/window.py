@@ -129,6 +129,9 @@ def hour(user: Driver, folder: Path) -> None:
     print(f"An hour, waveform shown: {until(lambda: user.view.bounds[1] > 3000):.0f} ms")
     taken = until(lambda: all(run.exact for run in user.runs) and not user.workspace.jobs.busy)
     print(f"An hour, five detectors: {taken / 1000:.1f} s, longest stall {stalls.longest:.0f} ms")
+    starts = np.arange(10000) * 0.36
+    user.workspace.labels.edit_speech("Many", Segments.between(starts, starts + 0.2))
+    user.settle()
     user.view.show(1800, 1860)
     for run, name in zip(user.runs, ("window_frames", "whitening"), strict=False):
         user.runs.set_focus(run)
@@ -149,9 +152,6 @@ def hour(user: Driver, folder: Path) -> None:
     )
     stalls.stop()
     print(f"An hour, peak memory: {megabytes('VmHWM')} MB")
-    starts = np.arange(10000) * 0.36
-    user.workspace.labels.edit_speech("Many", Segments.between(starts, starts + 0.2))
-    user.settle()
     for span in (3000, 600, 60, 5):
         user.view.show(100, 100 + span)
         frames = []

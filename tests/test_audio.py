@@ -8,7 +8,7 @@ from scipy.signal import welch
 
 from tests.support import RATE, labelled, white
 from vadgui.audio.levels import active_power, power_within
-from vadgui.audio.mixing import NoiseSettings, mix
+from vadgui.audio.mixing import LEVELS, NoiseSettings, mix, speech_level
 from vadgui.audio.noise import KINDS, make_noise
 from vadgui.audio.reading import Recording, read_audio
 from vadgui.dsp import blocks
@@ -163,6 +163,15 @@ def test_the_power_within_ranges_across_blocks():
         inside = np.concatenate([samples[a:b] for a, b in edges.reshape(-1, 2)]).astype(float)
         found = power_within(samples, 8000, edges[0::2] / 8000, edges[1::2] / 8000)
         assert found == (pytest.approx(np.mean(inside**2)) if len(inside) else None)
+
+
+@pytest.mark.parametrize("basis", LEVELS)
+def test_measuring_the_speech_level_can_be_stopped(talk, basis):
+    def cancel(_share):
+        raise blocks.Cancelled
+
+    with pytest.raises(blocks.Cancelled):
+        speech_level(read_audio(talk), basis, (np.array([1.0]), np.array([2.0])), Cache(), cancel)
 
 
 def test_noise_that_is_too_long_for_the_cache_gives_the_same_mix(talk):

@@ -4,34 +4,38 @@ import math
 
 import numpy as np
 
-from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.jit import kernel
 
 _TIME_CONSTANT, _HANGOVER, _MARGIN_DB = 0.03, 0.2, 15.9
 _THRESHOLDS = 24
 
 
-def energy(samples: np.ndarray) -> float:
+def energy(samples: np.ndarray, progress: Progress = quietly) -> float:
     """The sum of squares, in double precision."""
-    blocks = (samples[first:stop] for first, stop in sample_blocks(len(samples)))
+    blocks = (samples[first:stop] for first, stop in sample_blocks(len(samples), progress))
     return sum(float(np.einsum("i,i", block, block, dtype=np.float64)) for block in blocks)
 
 
-def mean_power(samples: np.ndarray) -> float:
-    return energy(samples) / max(len(samples), 1)
+def mean_power(samples: np.ndarray, progress: Progress = quietly) -> float:
+    return energy(samples, progress) / max(len(samples), 1)
 
 
-def power_within(samples: np.ndarray, sample_rate: int, starts: np.ndarray, ends: np.ndarray) -> float | None:
+def power_within(
+    samples: np.ndarray, sample_rate: int, starts: np.ndarray, ends: np.ndarray, progress: Progress = quietly
+) -> float | None:
     """The mean power over sorted, disjoint ranges in seconds, or None if they hold no sample."""
     firsts, stops = (np.clip(np.round(t * sample_rate), 0, len(samples)).astype(int) for t in (starts, ends))
     count, edges, total = int(np.sum(stops - firsts)), np.column_stack([firsts, stops]).ravel(), 0.0
-    for first, stop in sample_blocks(len(samples)):
+    if not count:
+        return None
+    for first, stop in sample_blocks(len(samples), progress):
         low, high = np.searchsorted(edges, [first, stop])
         cuts = np.r_[first, edges[low:high], stop] - first
         # Every second piece lies within a range. Of an empty piece, reduceat would give the next sample.
         inside = (np.arange(low, high + 1) % 2 == 1) & (np.diff(cuts) > 0)
         total += np.add.reduceat(np.square(samples[first:stop], dtype=float), cuts[:-1])[inside].sum()
-    return total / count if count else None
+    return total / count
 
 
 @kernel
@@ -62,7 +66,7 @@ def active_power(samples: np.ndarray, sample_rate: int, progress: Progress = qui
     Speech is active while its envelope is above a threshold and for 0.2 s after. The level is the energy
     over the active time, at the threshold that lies 15.9 dB below that level.
     """
-    total = energy(samples)
+    total = energy(samples, part(progress, 0, 0.1))
     if total == 0:
         return 0.0
     peak = float(max(samples.max(), -samples.min()))
@@ -70,7 +74,7 @@ def active_power(samples: np.ndarray, sample_rate: int, progress: Progress = qui
     decay, hangover = math.exp(-1 / (_TIME_CONSTANT * sample_rate)), round(_HANGOVER * sample_rate)
     envelope, counts = np.zeros(2), np.zeros(_THRESHOLDS, np.int64)
     last_above = np.full(_THRESHOLDS, -hangover - 1, np.int64)
-    for first, stop in sample_blocks(len(samples), progress):
+    for first, stop in sample_blocks(len(samples), part(progress, 0.1, 1)):
         _count_active(samples[first:stop], first, decay, hangover, thresholds, envelope, last_above, counts)
     levels = 10 * np.log10(total / counts[counts > 0])
     margins = levels - 20 * np.log10(thresholds[counts > 0])

@@ -86,9 +86,9 @@ def speech_level(
 ) -> SpeechLevel:
     """Measure the level. Where the reference has no speech, the active level stands in for it."""
     samples, rate = recording.samples, recording.sample_rate
-    power = power_within(samples, rate, *speech) if basis == "reference" and speech else None
+    power = power_within(samples, rate, *speech, progress) if basis == "reference" and speech else None
     if power is None and basis == "whole":
-        power = mean_power(samples)
+        power = mean_power(samples, progress)
     elif power is None:
         basis = "active"
         power = cache.get(recording, basis, lambda: active_power(samples, rate, progress), progress)
@@ -122,8 +122,8 @@ def mix(
     count = before + len(clean) + after
 
     def measured_noise() -> tuple[np.ndarray, float]:
-        noise = make_noise(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.9))
-        return noise, mean_power(noise)
+        noise = make_noise(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.85))
+        return noise, mean_power(noise, part(progress, 0.85, 0.9))
 
     key = ("noise", settings.kind, settings.seed, count)
     noise, noise_power = cache.get(recording, key, measured_noise, progress)
