@@ -43,6 +43,40 @@ def test_jobs_give_way_when_they_outnumber_the_cores(count, pauses, monkeypatch)
     assert (len(results), len(given)) == (count, pauses)
 
 
+def test_urgent_jobs_take_turns_at_the_cores_and_do_not_give_way(monkeypatch):
+    monkeypatch.setattr(jobs_module, "_CORES", 2)
+    monkeypatch.setattr(jobs_module, "_GRACE_SECONDS", 30)
+    posted, pair, inside, given, counts = queue.Queue(), threading.Barrier(2, timeout=30), [], [], []
+    jobs, submitted = Jobs(posted.put, lambda: given.append(True)), threading.Event()
+
+    def work(progress):
+        inside.append(True)
+        submitted.wait(30)
+        pair.wait()
+        count = len(inside)
+        progress(0)
+        pair.wait()
+        inside.pop()
+        return count
+
+    for key in range(6):
+        jobs.submit(key, work, counts.append, urgent=True)
+    submitted.set()
+    finish(jobs, posted)
+    assert (counts, given) == ([2] * 6, [])
+
+
+def test_a_stuck_urgent_job_does_not_keep_the_others_from_starting(monkeypatch):
+    monkeypatch.setattr(jobs_module, "_CORES", 1)
+    monkeypatch.setattr(jobs_module, "_GRACE_SECONDS", 0.01)
+    posted, together, results = queue.Queue(), threading.Barrier(2, timeout=30), []
+    jobs = Jobs(posted.put)
+    for key in range(2):
+        jobs.submit(key, lambda _progress: together.wait(), results.append, urgent=True)
+    finish(jobs, posted)
+    assert sorted(results) == [0, 1]
+
+
 def test_blocks_on_several_cores_keep_their_places_and_stop_when_told(monkeypatch):
     monkeypatch.setattr(blocks, "core_count", lambda: 3)
     total, threads, firsts = 40 * blocks.BLOCK_FRAMES + 7, set(), []

@@ -57,7 +57,8 @@ class Jobs:
     """All methods and callbacks run on the owner's thread, to which `post` hands a call from any other.
 
     While there are more jobs than cores, each calls `give_way` between its blocks. One that lost its core
-    while it held the interpreter lock would hold up the owner.
+    while it held the interpreter lock would hold up the owner. Urgent jobs take turns at the cores instead,
+    which is quicker; one that gets no turn in time starts anyway.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Jobs:
         self._waiting: dict[Hashable, _Job] = {}
         self._urgent = 0
         self._calm = threading.Condition()
+        self._turns = threading.Semaphore(_CORES)
         self._closed = False
 
     def submit(
@@ -149,12 +151,14 @@ class Jobs:
         self.changed.emit()
 
     def _work(self, key: Hashable, job: _Job) -> None:
+        has_turn = job.urgent and self._turns.acquire(timeout=_GRACE_SECONDS)
+
         def progress(share: float) -> None:
             job.share = share
             if not job.urgent:
                 with self._calm:
                     self._calm.wait_for(lambda: not self._urgent, _GRACE_SECONDS)
-            if len(self._running) > _CORES:
+            if len(self._running) > _CORES and not has_turn:
                 self._give_way()
             spared = job.spared and time.monotonic() - job.started < _GRACE_SECONDS
             if job.cancelled or (job.superseded and not spared):
@@ -167,6 +171,8 @@ class Jobs:
             if not isinstance(raised, Cancelled | VadguiError | OSError):
                 _log.exception("a background job failed")
             error = raised.with_traceback(None)  # the traceback would keep the job's arrays alive
+        if has_turn:
+            self._turns.release()
         with self._calm:
             self._urgent -= job.urgent
             self._calm.notify_all()
