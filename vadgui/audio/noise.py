@@ -70,7 +70,7 @@ def _wander(noise: np.ndarray, order: _Order, decibels: float, seconds: float) -
     """Let the level drift within ± `decibels`, to a new value every `seconds`."""
     step = seconds * order.rate
     gains = 10 ** (order.random.uniform(-decibels, decibels, int(order.count / step) + 2) / 20)
-    for first, stop in sample_blocks(order.count):
+    for first, stop in sample_blocks(order.count, lambda _: order.progress(1)):
         noise[first:stop] *= np.interp(np.arange(first, stop) / step, np.arange(len(gains)), gains)
     return noise
 

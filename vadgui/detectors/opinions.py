@@ -99,7 +99,8 @@ def _gather(signal: Signal, with_silero: bool, progress: Progress) -> Opinions:
     with ThreadPoolExecutor(3, "vadgui voices") as pool:
         list(pool.map(listen, range(len(VOICES)), VOICES))
     ratios = bands_of(signal, VOICES["molrt"][0].settings, lambda _: progress(1)).ratios
-    bands = np.concatenate([_ratio(ratios[first:stop]) for first, stop in frame_blocks(len(ratios))])
+    blocks = frame_blocks(len(ratios), lambda _: progress(1))
+    bands = np.concatenate([_ratio(ratios[first:stop]) for first, stop in blocks])
     firsts = np.arange(0, max(signal.frames - _WINDOW, 0) + _HOP, _HOP).clip(
         0, max(signal.frames - _WINDOW, 0)
     )
