@@ -8,7 +8,7 @@ import numpy as np
 
 from vadgui.audio.reading import read_audio
 from vadgui.audio.resampling import resample
-from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.errors import VadguiError
 from vadgui.files import RESOURCES
 
@@ -70,7 +70,7 @@ def _wander(noise: np.ndarray, order: _Order, decibels: float, seconds: float) -
     """Let the level drift within ± `decibels`, to a new value every `seconds`."""
     step = seconds * order.rate
     gains = 10 ** (order.random.uniform(-decibels, decibels, int(order.count / step) + 2) / 20)
-    for first, stop in sample_blocks(order.count, lambda _: order.progress(1)):
+    for first, stop in sample_blocks(order.count, part(order.progress, 1, 1)):
         noise[first:stop] *= np.interp(np.arange(first, stop) / step, np.arange(len(gains)), gains)
     return noise
 

@@ -21,7 +21,7 @@ from vadgui.detectors.mmc import Mmc
 from vadgui.detectors.molrt import MoLrt
 from vadgui.detectors.noise_model import profile_of
 from vadgui.detectors.silero import Silero
-from vadgui.dsp.blocks import Progress, frame_blocks
+from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import FRAME_RATE
 
 Scale = Callable[[np.ndarray], np.ndarray]
@@ -98,9 +98,9 @@ def _gather(signal: Signal, with_silero: bool, progress: Progress) -> Opinions:
 
     with ThreadPoolExecutor(3, "vadgui voices") as pool:
         list(pool.map(listen, range(len(VOICES)), VOICES))
-    ratios = bands_of(signal, VOICES["molrt"][0].settings, lambda _: progress(1)).ratios
-    blocks = frame_blocks(len(ratios), lambda _: progress(1))
-    bands = np.concatenate([_ratio(ratios[first:stop]) for first, stop in blocks])
+    finishing = part(progress, 1, 1)
+    ratios = bands_of(signal, VOICES["molrt"][0].settings, finishing).ratios
+    bands = fill_blocks(np.empty_like(ratios), lambda first, stop: _ratio(ratios[first:stop]), finishing)
     firsts = np.arange(0, max(signal.frames - _WINDOW, 0) + _HOP, _HOP).clip(
         0, max(signal.frames - _WINDOW, 0)
     )
