@@ -42,6 +42,15 @@ def test_the_table_follows_sliders_edits_and_its_scope(user):
     assert cell(user, "accuracy").text() == "–" and "Nothing is checked" in scores.note.text()
 
 
+def test_a_crowded_table_never_hides_a_figure_s_first_digits(user):
+    table = user.window.scores.table
+    user.keys("K")
+    for name in ("mmc", "sohn", "ltsd", "molrt", "gvad", "energy", "ggd"):
+        user.tick(name)
+        assert table.columnViewportPosition(table.columnAt(0)) == 0
+    assert table.columnAt(0) > 0
+
+
 def test_clicking_a_figure_steps_through_its_errors(user):
     type_into(user.window.parameters.controls["threshold"].box, "1")
     user.settle()

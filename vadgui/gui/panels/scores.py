@@ -60,7 +60,8 @@ class ScoresPanel(QWidget):
         present(table.horizontalHeader()).sectionClicked.connect(self._focus)
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
-        table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        # A column cut off at its left would show 54.0 as 4.0.
+        table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerItem)
         table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         table.setShowGrid(False)
         table.setWordWrap(False)
@@ -91,7 +92,10 @@ class ScoresPanel(QWidget):
     def _show(self) -> None:
         self._shown, colours, focus = self._board.entries, theme.current(), self._runs.focus
         self.pin.setText("Unpin" if focus and focus.pinned else "Pin")
-        needed = sum(self.fontMetrics().horizontalAdvance(e.title[:24]) + 32 for e in self._shown)
+        width = self.fontMetrics().horizontalAdvance
+        needed = sum(
+            max(width(e.title[:24]) + 32, width("100.0 (+100.0)") if e.pinned else 0) for e in self._shown
+        )
         narrow = needed > self.table.width() - present(self.table.verticalHeader()).width()
         headings = colours, narrow, [(e.title, e.run, e.warning) for e in self._shown]
         if headings != self._headings:
