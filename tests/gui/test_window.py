@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 import soundfile
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PyQt6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QAction, QDropEvent, QImage
-from PyQt6.QtWidgets import QAbstractSpinBox
+from PyQt6.QtWidgets import QAbstractSpinBox, QApplication
 
 import vadgui
 from tests.detectors.test_plugins import EXAMPLE_PLUGIN
@@ -109,6 +109,22 @@ def test_noise_is_added_and_the_mix_saved(user, pick, tmp_path):
     mixture = user.workspace.sound.heard.mixture
     assert (mixture.settings.kind, mixture.settings.snr) == ("pink", -3)
     assert np.array_equal(soundfile.read(tmp_path / "mix.wav")[0], mixture.samples)
+
+
+def test_the_pointer_s_time_follows_a_view_that_keys_have_moved(user):
+    lane = user.lanes.waveform
+    user.sweep(lane, 3, 5)
+    mouse(lane, "move", point := user.at(lane, 1.0))
+    for key in ("Ctrl+E", "Ctrl+1", "PgDown"):
+        user.keys(key)
+        user.settle()
+        under = lane.time_at(point.x())
+        assert under > 2 and user.view.pointer == pytest.approx(under)
+        assert float(user.window.status.readout.text().split()[0]) == pytest.approx(under, abs=0.001)
+    QApplication.sendEvent(lane, QEvent(QEvent.Type.Leave))
+    mouse(user.lanes.overview, "move", user.at(user.lanes.overview, 1.0))
+    user.keys("PgDown")
+    assert user.view.pointer == pytest.approx(1.0)
 
 
 def test_zooming_to_samples_and_reading_values(user):

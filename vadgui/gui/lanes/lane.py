@@ -37,6 +37,7 @@ class Lane(QWidget):
         self._gutter: object = None
         """What the picture's gutter was drawn for."""
         self._drag: Drag | None = None
+        self._mouse: QPointF | None = None
         self.setMouseTracking(True)
         self.setMinimumSize(GUTTER + 60, self.least_height)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -103,6 +104,8 @@ class Lane(QWidget):
         """Like `invalidate`, but the gutter is kept unless the axis has changed."""
         self._stale = True
         self.update()
+        if self._mouse is not None:  # another time now lies under it
+            self._point(self._mouse)
 
     def draw_content(self, painter: QPainter, *, gutter: bool = True) -> None:
         painter.save()
@@ -237,6 +240,10 @@ class Lane(QWidget):
             self._drag(present(event))
         else:
             self.setCursor(self.cursor_at(position) if position.x() >= GUTTER else Qt.CursorShape.ArrowCursor)
+        self._point(position)
+
+    def _point(self, position: QPointF) -> None:
+        self._mouse = position
         self.view.point(self.time_at(position.x()) if position.x() >= GUTTER else None)
         self.hovered.emit(position.y())
 
@@ -245,6 +252,7 @@ class Lane(QWidget):
             self.end_drag()
 
     def leaveEvent(self, event: QEvent | None) -> None:
+        self._mouse = None
         self.view.point(None)
         self.hovered.emit(0)
 
