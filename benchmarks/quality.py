@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.common import HOP, Material, configured, corpus_argument, in_parallel, judged, table
 from vadgui.audio.reading import Recording
+from vadgui.batch.corpus import load_labelled
 from vadgui.detectors.registry import BUILT_IN
 from vadgui.detectors.running import Hints, run
 from vadgui.dsp.roc import Roc
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
-from vadgui.workspace.corpus import load_labelled
 
 CONDITIONS = [("", 0), ("white", -10), ("white", 0), ("white", 10), ("car", 0), ("helicopter", 0)]
 CONDITIONS += [("construction", 0), ("babble", 0), ("babble", 10), ("keyboard", 0)]

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import RATE, configured, table
 from vadgui.audio.reading import read_audio
+from vadgui.detectors.peers.silero import speech_probabilities
 from vadgui.detectors.running import Hints, Source, run
-from vadgui.detectors.silero import speech_probabilities
 from vadgui.dsp import blocks
 from vadgui.files import RESOURCES
 

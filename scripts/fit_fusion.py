@@ -15,8 +15,8 @@ from fusion_material import RATE, recording
 
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Signal
-from vadgui.detectors.fusion import WEIGHTS, Fusion
-from vadgui.detectors.opinions import OWNERS, VOICES, opinions_of
+from vadgui.detectors.fitted.fusion import WEIGHTS, Fusion
+from vadgui.detectors.fitted.opinions import OWNERS, VOICES, opinions_of
 from vadgui.detectors.parameters import Settings
 from vadgui.detectors.running import Hints, Source, analyse
 from vadgui.dsp.network import DILATIONS, REACH

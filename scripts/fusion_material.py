@@ -14,9 +14,9 @@ from scipy import signal
 from vadgui.audio.noise import KINDS, make_noise
 from vadgui.audio.reading import read_audio
 from vadgui.audio.resampling import resample
+from vadgui.batch.corpus import load_labelled
 from vadgui.dsp.framing import hop_powers
 from vadgui.dsp.hangover import tidy
-from vadgui.workspace.corpus import load_labelled
 
 RATE, HOP = 16000, 160
 FITTED_NOISES = ("aircraft-cabin", "cafe", "office", "street")

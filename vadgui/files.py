@@ -9,7 +9,10 @@ from pathlib import Path
 
 from vadgui.errors import VadguiError
 
-RESOURCES = Path(__file__).parent / "resources"
+_PACKAGE = Path(__file__).parent
+RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+"""A wheel has them inside the package, and a checkout beside it."""
+EXAMPLES = RESOURCES / "examples"
 
 
 @contextmanager

@@ -7,8 +7,8 @@ import pytest
 
 from tests.support import RATE, auc, configured, in_noise, labelled
 from vadgui.audio.reading import read_audio
+from vadgui.batch.corpus import load_labelled
 from vadgui.detectors.running import Source, run
-from vadgui.workspace.corpus import load_labelled
 
 CONDITIONS = [("", -10), ("", 0), ("", 10), ("car", 0), ("helicopter", 0), ("construction", 0)]
 CONDITIONS += [("babble", 0), ("babble", 10), ("keyboard", 0)]

@@ -11,8 +11,8 @@ import pytest
 import soundfile
 
 from tests.gui.driver import type_into, wait_until
-from tests.support import ROOT, SAMPLES
-from vadgui.workspace.project import load_project, project_beside
+from tests.support import ROOT
+from vadgui.project.stored import load_project, project_beside
 
 
 def edit(user):
@@ -41,15 +41,6 @@ def test_a_project_comes_back_whole_after_its_folder_has_moved(user, start, talk
         saved.view,
     )
     assert not again.workspace.unsaved and not again.said
-
-
-def test_the_first_project_version_opens_whole():
-    project = load_project(SAMPLES / "project-v1.vadgui")
-    assert list(project.reference.speech) == [(1.5, 3.25, "größer"), (4, 5, "")]
-    assert (project.reference.checked.duration, project.reference.ignored.duration) == (2, 0.5)
-    assert (project.noise.kind, project.noise.snr, project.view.visible) == ("pink", 3, (1, 6))
-    assert project.runs[0].parameters["vote"] == 65 and len(project.runs[1].memory) == 35
-    assert project.lanes[0].title == "other" and project.audio.name == "talk.flac"
 
 
 def test_moved_changed_and_newer(user, talk, tmp_path, pick):

@@ -12,7 +12,8 @@ from PyQt6.QtWidgets import QAbstractSpinBox, QApplication
 import vadgui
 from tests.detectors.test_plugins import EXAMPLE_PLUGIN
 from tests.gui.driver import LEFT, PLAIN, click, drag, mouse, type_into
-from vadgui.detectors import registry, silero
+from vadgui.detectors import registry
+from vadgui.detectors.peers import silero
 
 
 def assert_fresh(user):

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from vadgui.batch.corpus import find_recordings
 from vadgui.cli import options
 from vadgui.dsp.blocks import Progress
 from vadgui.errors import VadguiError
 from vadgui.scoring.metrics import METRICS
-from vadgui.workspace.corpus import find_recordings
 
 
 def add_corpus(parser: options.Parser, metric_use: str) -> None:

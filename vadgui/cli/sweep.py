@@ -6,6 +6,8 @@ from pathlib import Path
 from vadgui import __version__
 from vadgui.audio.mixing import LEVELS, NoiseSettings
 from vadgui.audio.noise import KINDS, make_noise
+from vadgui.batch.runners import on_cores, on_dask
+from vadgui.batch.sweep import Done, Task, plan, resumed
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
 from vadgui.detectors.configuration import Configuration
@@ -14,8 +16,6 @@ from vadgui.errors import VadguiError
 from vadgui.files import write_text
 from vadgui.scoring.report import report
 from vadgui.scoring.table import NO_NOISE, as_csv, noise_name, totals
-from vadgui.workspace.runners import on_cores, on_dask
-from vadgui.workspace.sweep import Done, Task, plan, resumed
 
 
 def declare(parser: options.Parser) -> None:

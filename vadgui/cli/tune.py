@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from vadgui.batch.corpus import load_cases
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
 from vadgui.detectors.configuration import parameters_of
@@ -9,7 +10,6 @@ from vadgui.detectors.presets import save_preset
 from vadgui.dsp.blocks import part
 from vadgui.scoring.metrics import percent
 from vadgui.scoring.tuning import TRIALS, chosen_parameters, tune
-from vadgui.workspace.corpus import load_cases
 
 
 def declare(parser: options.Parser) -> None:

@@ -3,25 +3,25 @@
 import functools
 from pathlib import Path
 
-from vadgui.detectors.amr1 import Amr1
-from vadgui.detectors.argarch import ArGarch
-from vadgui.detectors.bcg729 import Bcg729
+from vadgui.detectors.baselines.amr1 import Amr1
+from vadgui.detectors.baselines.bcg729 import Bcg729
+from vadgui.detectors.baselines.energy import Energy
+from vadgui.detectors.baselines.ltsd import Ltsd
+from vadgui.detectors.baselines.molrt import MoLrt
+from vadgui.detectors.baselines.rmolrt import RevisedMoLrt
+from vadgui.detectors.baselines.sohn import Sohn
+from vadgui.detectors.baselines.svm import Svm
 from vadgui.detectors.contract import Detector
-from vadgui.detectors.energy import Energy
-from vadgui.detectors.fusion import Fusion
-from vadgui.detectors.ggd import Gamma, GeneralizedGamma, Laplace
-from vadgui.detectors.gvad import GreyVad
-from vadgui.detectors.learned import Learned
-from vadgui.detectors.ltsd import Ltsd
-from vadgui.detectors.ltsv import Ltsv
-from vadgui.detectors.mmc import Mmc
-from vadgui.detectors.molrt import MoLrt
+from vadgui.detectors.fitted.fusion import Fusion
+from vadgui.detectors.fitted.learned import Learned
+from vadgui.detectors.papers.argarch import ArGarch
+from vadgui.detectors.papers.ggd import Gamma, GeneralizedGamma, Laplace
+from vadgui.detectors.papers.gvad import GreyVad
+from vadgui.detectors.papers.ltsv import Ltsv
+from vadgui.detectors.papers.mmc import Mmc
+from vadgui.detectors.peers.silero import Silero
+from vadgui.detectors.peers.webrtc import WebRtc
 from vadgui.detectors.plugins import detectors_in, installed_detectors
-from vadgui.detectors.rmolrt import RevisedMoLrt
-from vadgui.detectors.silero import Silero
-from vadgui.detectors.sohn import Sohn
-from vadgui.detectors.svm import Svm
-from vadgui.detectors.webrtc import WebRtc
 from vadgui.errors import VadguiError
 
 _KINDS: tuple[type[Detector], ...] = (

@@ -14,6 +14,7 @@ from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector, load_installed
 from vadgui.errors import VadguiError, describe
+from vadgui.files import EXAMPLES
 from vadgui.gui.display import check_display
 
 if TYPE_CHECKING:
@@ -45,8 +46,7 @@ def home_folder() -> Path:
 
 def begin(window: "Window", start: Start) -> None:
     """Open what was asked for, or else the first example in a little noise."""
-    from vadgui.gui.commands.opening import EXAMPLES
-    from vadgui.workspace.opening import Request
+    from vadgui.project.opening import Request
     from vadgui.workspace.workspace import EXAMPLE_NOISE
 
     workspace = window.workspace

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, clock, label, soon
-from vadgui.workspace.folder import checked_text
+from vadgui.project.folder import checked_text
 
 _SHOW_AFTER_TICKS, _TICK_MS = 3, 100
 

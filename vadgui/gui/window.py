@@ -30,8 +30,8 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
 from vadgui.gui.widgets import column, label, new_signal, present
 from vadgui.labels.beside import LABEL_SUFFIXES
+from vadgui.project.opening import Request
 from vadgui.workspace.jobs import Jobs
-from vadgui.workspace.opening import Request
 from vadgui.workspace.scoreboard import Scoreboard
 from vadgui.workspace.workspace import Workspace
 

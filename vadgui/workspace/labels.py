@@ -1,20 +1,15 @@
 """The reference under edit, and the extra lanes that it is compared with."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from vadgui.labels.edits import Patch
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
+from vadgui.project.stored import ExtraLane
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
 
 _PARTS = ("speech", "ignored", "checked")
-
-
-@dataclass(frozen=True)
-class ExtraLane:
-    title: str
-    segments: Segments
 
 
 class Labels:

@@ -13,13 +13,13 @@ from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio
 from vadgui.labels.reference import Reference
 from vadgui.labels.writing import FORMATS
-from vadgui.workspace import autosave
+from vadgui.project import autosave
+from vadgui.project.opening import Opened
+from vadgui.project.stored import Project, StoredRun, StoredView, load_project, save_project
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
-from vadgui.workspace.opening import Opened
-from vadgui.workspace.project import Project, StoredRun, StoredView, load_project, save_project
 from vadgui.workspace.runs import Runs
 from vadgui.workspace.sound import Sound
 from vadgui.workspace.view import View

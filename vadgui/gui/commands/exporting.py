@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from vadgui.audio.writing import write_audio
+from vadgui.batch.speech_audio import write_joined, write_separately
 from vadgui.errors import VadguiError
 from vadgui.gui.commands.opening import beside_recording
 from vadgui.gui.lanes.picture import picture_of, save_picture
@@ -11,7 +12,6 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import ask, present
 from vadgui.labels.reference import Reference
 from vadgui.labels.writing import FORMATS, losses, shortfalls, write_labels
-from vadgui.workspace.speech_audio import write_joined, write_separately
 
 _AUDIO_KINDS = {"32-bit float WAV": ".wav", "FLAC": ".flac", "Ogg Vorbis": ".ogg"}
 

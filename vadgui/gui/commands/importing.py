@@ -11,7 +11,7 @@ from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file
-from vadgui.workspace.labels import ExtraLane
+from vadgui.project.stored import ExtraLane
 
 _FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem'))} *.TextGrid segments)"
 

@@ -11,17 +11,16 @@ from vadgui.audio.reading import read_audio
 from vadgui.dsp.blocks import Cancelled, Progress
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import describe
-from vadgui.files import RESOURCES
+from vadgui.files import EXAMPLES
 from vadgui.gui.banner import Offers
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import ask, in_turn, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
-from vadgui.workspace import autosave
+from vadgui.project import autosave
+from vadgui.project.opening import AudioMoved, Opened, Request, load
+from vadgui.project.stored import SUFFIX, project_beside
 from vadgui.workspace.events import Event
-from vadgui.workspace.opening import AudioMoved, Opened, Request, load
-from vadgui.workspace.project import SUFFIX, project_beside
 
-EXAMPLES = RESOURCES / "examples"
 AUDIO_FILTER = f"Audio and video ({' '.join(f'*{s} *{s.upper()}' for s in AUDIO_SUFFIXES)})"
 _RECENT = 10
 

@@ -9,6 +9,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QHideEvent
 from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar
 
+from vadgui.batch.corpus import load_cases
 from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Cancelled, Progress, part
 from vadgui.errors import VadguiError, describe
@@ -17,7 +18,6 @@ from vadgui.gui.widgets import button, choice, label, present, row, show_ticks
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
-from vadgui.workspace.corpus import load_cases
 from vadgui.workspace.runs import Run
 from vadgui.workspace.scoreboard import Scoreboard
 

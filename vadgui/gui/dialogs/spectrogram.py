@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
 from vadgui.gui.widgets import column
-from vadgui.workspace.view import SPECTROGRAM_PARAMETERS
+from vadgui.project.display import SPECTROGRAM_PARAMETERS
 
 
 class SpectrogramDialog(QDialog):

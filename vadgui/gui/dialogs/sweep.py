@@ -11,6 +11,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLineEdit, QListWidget
 
 from vadgui.audio.noise import KINDS
+from vadgui.batch.corpus import load_labelled, noise_for
 from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Progress, part
 from vadgui.dsp.cache import Cache
@@ -25,7 +26,6 @@ from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
 from vadgui.scoring.report import report
 from vadgui.scoring.table import Row, as_csv, curves, noise_name, totals
-from vadgui.workspace.corpus import load_labelled, noise_for
 from vadgui.workspace.scoreboard import Scoreboard
 
 _DASHES = (

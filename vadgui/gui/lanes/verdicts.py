@@ -8,7 +8,7 @@ from vadgui.gui.lanes.lane import Lane
 from vadgui.gui.lanes.run_lane import RunLane
 from vadgui.gui.widgets import present
 from vadgui.labels.segments import Segments
-from vadgui.workspace.labels import ExtraLane
+from vadgui.project.stored import ExtraLane
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 

@@ -12,8 +12,8 @@ from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, column, label, new_signal, present, soon, tip
 from vadgui.labels.beside import recordings_in
-from vadgui.workspace.folder import checked_text, states
-from vadgui.workspace.opening import Request
+from vadgui.project.folder import checked_text, states
+from vadgui.project.opening import Request
 
 
 class FilesPanel(QWidget):

@@ -1,0 +1,82 @@
+import csv
+import json
+import shutil
+
+import pytest
+
+from tests.support import EXAMPLE
+from vadgui.batch import runners
+from vadgui.batch.sweep import perform
+
+GRID = "-d", "energy,molrt:paper", "--noise", "white,pink", "--snr", "-5,10"
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    return shutil.copytree(EXAMPLE.parent, tmp_path / "corpus")
+
+
+def test_the_table_does_not_depend_on_the_workers_and_a_bad_file_is_reported(cli, corpus, tmp_path):
+    (corpus / "<b>bad.wav").write_text("no audio")
+    for workers in (1, 2):
+        status, _, errors = cli(
+            "sweep", corpus, *GRID, "--workers", workers, "-o", tmp_path / f"{workers}.csv"
+        )
+        assert status == 1 and "bad.wav" in errors
+    assert (tmp_path / "1.csv").read_text() == (tmp_path / "2.csv").read_text()
+    assert len((tmp_path / "1.csv").read_text().splitlines()) == 9
+    page = (tmp_path / "1.html").read_text("utf-8")
+    assert page.count("<svg") == 4 and "&lt;b&gt;bad.wav" in page and "src=" not in page
+
+
+def test_a_row_is_what_detect_and_score_give(cli, talk, tmp_path):
+    cli("sweep", talk, "-d", "ltsv", "--noise", "none", "--collar", 0.05, "-o", tmp_path / "a.csv")
+    (row,) = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
+    cli("detect", talk, "-d", "ltsv", "-o", tmp_path / "said.rttm")
+    scored = cli(
+        "score", talk.with_suffix(".txt"), tmp_path / "said.rttm", "--audio", talk, "--collar", 0.05, "--json"
+    )
+    for key, value in json.loads(scored[1]).items():
+        assert float(row[key]) == pytest.approx(value, abs=1e-4)
+
+
+def test_it_resumes_where_it_was_interrupted(cli, corpus, tmp_path, monkeypatch):
+    performed, arguments = [], ("sweep", corpus, *GRID, "--workers", 1, "-o")
+    cli(*arguments, tmp_path / "whole.csv")
+
+    def interrupted(task):
+        performed.append(task)
+        if len(performed) == 6:
+            raise KeyboardInterrupt
+        return perform(task)
+
+    monkeypatch.setattr(runners, "perform", interrupted)
+    assert cli(*arguments, tmp_path / "a.csv")[0] == 130
+    with (tmp_path / "a.csv.resume").open("a") as journal:
+        journal.write('\n{"version": 1, "ke')
+    assert cli(*arguments, tmp_path / "a.csv")[0] == 0
+    assert len(performed) == 12 + 1 and not (tmp_path / "a.csv.resume").exists()
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "whole.csv").read_text()
+
+
+def test_dask_gives_the_same_table(cli, corpus, tmp_path):
+    from distributed import LocalCluster
+
+    cli("sweep", corpus, *GRID, "--workers", 1, "-o", tmp_path / "here.csv")
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        assert (
+            cli(
+                "sweep", corpus, *GRID, "--scheduler", cluster.scheduler_address, "-o", tmp_path / "there.csv"
+            )[0]
+            == 0
+        )
+    assert (tmp_path / "here.csv").read_text() == (tmp_path / "there.csv").read_text()
+
+
+def test_tuning_a_folder_saves_a_preset_that_detect_takes(cli, corpus, talk, tmp_path):
+    arguments = "-d", "energy", "--set", "threshold=0", "--trials", 15, "-o", tmp_path / "best.json"
+    status, output, _ = cli("tune", corpus, *arguments)
+    assert status == 0 and "held out (1 of 3 files)" in output
+    assert len(cli("detect", talk, "--preset", tmp_path / "best.json")[1].splitlines()) >= 6

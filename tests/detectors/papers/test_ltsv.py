@@ -1,0 +1,53 @@
+"""LTSV against the equations of Ghosh, Tsiartas and Narayanan."""
+
+import numpy as np
+import pytest
+
+import vadgui
+from tests.support import RATE, configured, in_noise, white
+from vadgui.detectors.papers.ltsv import adaptive_threshold, long_term_variability
+
+
+def plain_ltsv(samples, first, averaged=20, window=30):
+    """Eq. 6, 2 and 1 for the long window that starts with the frame `first`."""
+    hann = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(320) / 320)
+    frames = [
+        samples[160 * n - 80 :][:320].astype(float) for n in range(first, first + window + averaged - 1)
+    ]
+    periodograms = np.array([np.abs(np.fft.fft(hann * frame, 2048))[64:512] ** 2 for frame in frames])
+    spectra = np.array([periodograms[n : n + averaged].mean(axis=0) for n in range(window)])
+    shares = spectra / spectra.sum(axis=0)
+    entropies = -(shares * np.log(shares)).sum(axis=0)
+    return np.mean((entropies - entropies.mean()) ** 2)
+
+
+def test_equation_1_also_after_a_step_of_100_db():
+    samples = np.r_[in_noise(0)[0][: 3 * RATE], white(2, 1.0), white(2, 1e-5, seed=1)]
+    ltsv = long_term_variability(samples, configured("ltsv", "paper").settings | {"noise_floor": -200})
+    for first in (1, 150, 200, 280, 400, 480, 505, 600):
+        assert ltsv[first] == pytest.approx(plain_ltsv(samples, first), rel=0.01)
+
+
+@pytest.mark.parametrize(("averaged", "mean"), [(1, 8.6e-3), (20, 1.2e-4)])
+def test_white_noise_has_the_known_variability(averaged, mean):
+    values = vadgui.detect(white(40), RATE, "ltsv", "paper", average_frames=averaged).traces["ltsv"].values
+    assert values.mean() == pytest.approx(mean, rel=0.1)
+    assert averaged > 1 or values.std() == pytest.approx(1.77e-3, rel=0.15)
+
+
+def test_equation_7():
+    ltsv = np.random.default_rng(0).lognormal(size=900)
+    speech, noise, expected = [], [], []
+    for index, value in enumerate(ltsv):
+        expected.append(0.3 * min(speech[-20:]) + 0.7 * max(noise[-20:]) if speech and noise else 2.0)
+        (speech if index >= 100 and value > expected[-1] else noise).append(value)
+    np.testing.assert_allclose(adaptive_threshold(ltsv, 2.0, 100, 0.3, 20), expected)
+
+
+def test_a_frame_is_speech_if_80_percent_of_its_windows_are():
+    result = vadgui.detect(in_noise(0)[0], RATE, "ltsv", "paper", threshold=1e-3)
+    ltsv = result.traces["ltsv"]
+    for frame in range(60, len(result.speech) - 60):
+        voters = ltsv.values[np.abs(ltsv.times - (frame + 0.5) / 100) < 0.1501]
+        assert len(voters) == 31
+        assert result.speech[frame] == (np.mean(voters > 1e-3) >= 0.8) == (result.score[frame] > -3)

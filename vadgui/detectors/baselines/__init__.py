@@ -1,0 +1,1 @@
+"""The methods and standards that the papers compare themselves with."""

@@ -1,0 +1,59 @@
+"""The support vector machine that Wu and Zhang compare their clustering with."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from vadgui.detectors.baselines.molrt import MoLrt
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.bands import BAND_PARAMETERS
+from vadgui.detectors.parts.compound import CompoundDetector, Plane
+from vadgui.dsp.blocks import part
+from vadgui.dsp.margin import Rbf
+
+_TEACHER = Configuration.preset(MoLrt())
+
+
+class Svm(CompoundDetector):
+    id = "svm"
+    name = "SVM"
+    summary = (
+        "MMC's features and kernel, fitted to labels: the reference's, or else those of MO-LRT. "
+        "It learns the labels' mistakes too."
+    )
+    parameters = (
+        replace(CompoundDetector.parameters[0], default=0.0),
+        *CompoundDetector.parameters[1:],
+        Parameter(
+            "teacher", "reference", choices=("reference", "molrt"), title="Labels from",
+            help="MO-LRT's labels make it the paper's unsupervised SVM. They also stand in for a "
+            "missing reference.",
+        ),
+    )  # fmt: skip
+    presets: ClassVar = {"paper": {**CompoundDetector.presets["paper"], "cost": 1000.0}}
+
+    def uses_reference(self, settings: Settings) -> bool:
+        return settings["teacher"] == "reference" or super().uses_reference(settings)
+
+    def labels(self, signal: Signal, settings: Settings) -> tuple[np.ndarray, str]:
+        reference = signal.reference if settings["teacher"] == "reference" else None
+        if reference is not None and (reference == 0).any() and (reference == 1).any():
+            return reference, "Fitted to the reference, so its scores are flattered."
+        teacher = _TEACHER.changed({each.name: settings[each.name] for each in BAND_PARAMETERS})
+        return signal.result_of(teacher, part(signal.progress, 0.6, 0.6)).speech.astype(np.int8), ""
+
+    def fit(self, kernel: Rbf, labels: np.ndarray | None, settings: Settings) -> Plane:
+        from sklearn.svm import SVC
+
+        assert labels is not None
+        weights = np.zeros(len(labels))
+        if labels.min() == labels.max():
+            return Plane(kernel, weights, 2.0 * labels[0] - 1)
+        machine = SVC(C=settings["cost"] / len(labels), kernel="precomputed").fit(
+            kernel(kernel.points), labels
+        )
+        weights[machine.support_] = machine.dual_coef_[0]
+        return Plane(kernel, weights, float(machine.intercept_[0]))

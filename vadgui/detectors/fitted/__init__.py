@@ -1,0 +1,1 @@
+"""Our own detectors, whose weights are fitted to data."""

@@ -1,0 +1,72 @@
+"""The SNRs and Gaussian likelihood ratios in 16 bands, which five detectors share."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.noise_model import AS_PUBLISHED, FLOOR, MEMORY, START, tracked_spectra
+from vadgui.detectors.parts.thresholding import on_grid
+from vadgui.dsp.blocks import Progress
+from vadgui.dsp.framing import Framing
+from vadgui.dsp.likelihood import decision_directed, log_ratios
+
+RATE = 8000
+FRAMING = Framing(256, 80, 256, "hamming")
+EDGES = 2 * np.array([2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 27, 31, 36, 42, 49, 56, 64])
+"""The channels of IS-127, in bins of 31.25 Hz."""
+BAND_PARAMETERS = (
+    Parameter(
+        "prior_weight", 0.98, 0.5, 0.999, title="SNR memory", symbol="α",
+        help="The weight of the last frame in the decision-directed a priori SNR.",
+    ),
+    START,
+    replace(MEMORY, default=1.0),
+    FLOOR,
+)  # fmt: skip
+REACH = Parameter(
+    "reach", 16, 0, 40, title="Context", symbol="m", unit="frames", stage="decide",
+    help="How many 10 ms frames on either side take part in a frame's test.",
+)  # fmt: skip
+CEILING = Parameter(
+    "ceiling", 1.0, 0.01, 1e6, unit="nat", log=True, stage="decide",
+    help="A frame's log ratio grows only logarithmically beyond this, so a loud frame cannot outvote "
+    "its context.",
+)  # fmt: skip
+RATIOS_AS_PUBLISHED: Settings = {**AS_PUBLISHED, "median_ms": 0}
+_IN_BAND = (np.arange(FRAMING.bins)[:, None] >= EDGES[:-1]) & (np.arange(FRAMING.bins)[:, None] < EDGES[1:])
+_BAND_MEANS = (_IN_BAND / np.diff(EDGES)).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A row for each 10 ms frame: the bands' means of γ, of ξ and of the log ratio."""
+
+    posterior: np.ndarray
+    prior: np.ndarray
+    ratios: np.ndarray
+
+    @property
+    def ratio(self) -> np.ndarray:
+        """The mean log ratio over all bins of the bands."""
+        return np.einsum("ij,j->i", self.ratios, np.diff(EDGES) / (EDGES[-1] - EDGES[0]))
+
+
+def bands_of(signal: Signal, settings: Settings, progress: Progress) -> Bands:
+    def compute() -> Bands:
+        means = np.empty((3, FRAMING.count(signal.samples), len(EDGES) - 1), np.float32)
+        carried = np.zeros(FRAMING.bins)
+        for first, _, powers, noise in tracked_spectra(signal, settings, FRAMING, progress):
+            posterior = powers / noise
+            prior = decision_directed(posterior, settings["prior_weight"], carried)
+            for rows, values in zip(means, (posterior, prior, log_ratios(posterior, prior)), strict=True):
+                rows[first : first + len(values)] = values @ _BAND_MEANS
+        return Bands(*(on_grid(rows, signal.frames) for rows in means))
+
+    return signal.shared(("bands", *(settings[each.name] for each in BAND_PARAMETERS)), compute)
+
+
+def softened(ratio: np.ndarray, settings: Settings) -> np.ndarray:
+    """Apply `CEILING`."""
+    return settings["ceiling"] * np.arcsinh(ratio / settings["ceiling"])

@@ -1,0 +1,119 @@
+"""Silero VAD, through onnxruntime. The model comes from its makers' package, which is never imported."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from vadgui.detectors.contract import Decision, Detector, Signal
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.thresholding import by_threshold
+from vadgui.dsp.blocks import Progress, frame_blocks, quietly
+from vadgui.dsp.grid import fill_runs, runs, to_grid
+from vadgui.errors import VadguiError, describe
+
+MODEL_VARIABLE = "VADGUI_SILERO_MODEL"
+BLOCK, CONTEXT = 512, 64
+_FILES = ("silero_vad_16k_sequence.onnx", "silero_vad.onnx")
+
+
+@dataclass(frozen=True)
+class Probabilities:
+    values: np.ndarray
+    version: str
+
+
+def model_path() -> Path | None:
+    if chosen := os.environ.get(MODEL_VARIABLE):
+        return Path(chosen)
+    package = find_spec("silero_vad")
+    folders = package.submodule_search_locations or () if package else ()
+    return next((p for each in folders for name in _FILES if (p := Path(each, "data", name)).is_file()), None)
+
+
+@functools.lru_cache(maxsize=1)
+def _load(path: Path) -> tuple[Any, str]:
+    from importlib.metadata import version
+
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    try:
+        content = path.read_bytes()
+        session = onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # onnxruntime's errors share no other base
+        raise VadguiError(f"{path}: cannot be loaded as a Silero model: {describe(error)}") from None
+    if {each.name for each in session.get_inputs()} not in ({"input", "h", "c"}, {"input", "state", "sr"}):
+        raise VadguiError(f"{path}: is not a Silero model of version 5 or later")
+    release = "" if os.environ.get(MODEL_VARIABLE) else f"silero-vad {version('silero-vad')}, "
+    return session, f"{release}{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()[:12]}"
+
+
+def _blocks(samples: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
+    """Rows of `BLOCK` samples, each with the `CONTEXT` before it."""
+    for first, stop in frame_blocks(-(-len(samples) // BLOCK), progress):
+        piece = samples[max(first * BLOCK - CONTEXT, 0) : stop * BLOCK]
+        piece = np.pad(piece, (0 if first else CONTEXT, max(stop * BLOCK - len(samples), 0)))
+        yield np.ascontiguousarray(sliding_window_view(piece, BLOCK + CONTEXT)[::BLOCK])
+
+
+def speech_probabilities(samples: np.ndarray, progress: Progress = quietly) -> Probabilities:
+    """One for each `BLOCK` of 16 kHz samples."""
+    path = model_path()
+    assert path is not None
+    (session, version), state, found = _load(path), np.zeros((2, 1, 128), np.float32), []
+    batched = any(each.name == "h" for each in session.get_inputs())
+    for rows in _blocks(samples, progress):
+        if batched:
+            values, *parts = session.run(None, {"input": rows, "h": state[:1], "c": state[1:]})
+            state = np.concatenate(parts)
+            found.append(values.ravel())
+            continue
+        for row in rows:
+            values, state = session.run(None, {"input": row[None], "state": state, "sr": np.array(16000)})
+            found.append(values.ravel())
+    return Probabilities(np.nan_to_num(np.concatenate(found, dtype=float)), version)
+
+
+class Silero(Detector):
+    id = "silero"
+    name = "Silero"
+    summary = (
+        "A small neural network, today's usual choice. Tells speech from other sounds well; "
+        "goes deaf in heavy noise and on very quiet recordings."
+    )
+    parameters = (
+        Parameter("threshold", 0.5, 0.0, 1.0, stage="decide", help="Speech starts above this probability."),
+        Parameter(
+            "hysteresis", 0.0, 0.0, 0.5, stage="decide",
+            help="Speech ends once the probability is this far below the threshold.",
+        ),
+    )  # fmt: skip
+    presets: ClassVar = {
+        "paper": {"hysteresis": 0.15, "min_speech_ms": 250, "min_pause_ms": 100, "padding_ms": 30}
+    }
+
+    def missing(self) -> str:
+        needs = ["pip install onnxruntime"] * (find_spec("onnxruntime") is None)
+        return " && ".join(needs + ["pip install --no-deps silero-vad"] * (model_path() is None))
+
+    def analyse(self, signal: Signal, settings: Settings) -> Probabilities:
+        found = speech_probabilities(signal.samples, signal.progress)
+        times = (np.arange(len(found.values)) + 0.5) * BLOCK / self.sample_rate
+        return replace(found, values=to_grid(times, found.values, signal.frames))
+
+    def decide(self, analysis: Probabilities, settings: Settings) -> Decision:
+        score, threshold = analysis.values, settings["threshold"]
+        _, stops = runs(score > max(threshold - settings["hysteresis"], min(threshold, 0.01)))
+        starts, _ = runs(score > threshold)
+        speech = fill_runs(starts, stops[np.searchsorted(stops, starts, "right")], len(score))
+        decision = by_threshold(score, threshold, "speech_probability", "Probability")
+        return replace(decision, speech=speech, note=f"Model: {analysis.version}.")

@@ -1,0 +1,1 @@
+"""The stored project, autosaves, and opening a recording with its labels."""
