@@ -27,15 +27,19 @@ def _bind_to_parent() -> None:
 
 
 def on_cores(workers: int, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]:
-    if min(workers, len(tasks)) <= 1:
-        yield from ((task, perform(task)) for task in tasks)
+    """Yield each task as it ends. A single worker is this process itself."""
+    workers = min(workers, len(tasks))
+    if workers <= 1:
+        for task in tasks:
+            yield task, perform(task)
         return
     pool = ProcessPoolExecutor(
-        min(workers, len(tasks)), multiprocessing.get_context("spawn"), _bind_to_parent
+        max_workers=workers, mp_context=multiprocessing.get_context("spawn"), initializer=_bind_to_parent
     )
     try:
         futures = {pool.submit(perform, task): task for task in tasks}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
+        for future in as_completed(futures):
+            yield futures[future], future.result()
     except BrokenProcessPool:
         raise VadguiError("a worker died, perhaps for lack of memory; resume with fewer --workers") from None
     finally:
@@ -43,7 +47,7 @@ def on_cores(workers: int, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]
 
 
 def on_dask(address: str, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]:
-    """The workers need vadgui, and the files under the same paths."""
+    """Yield each task as it ends. The workers need vadgui, and the files under the same paths."""
     try:
         import distributed
     except ImportError:
@@ -53,10 +57,14 @@ def on_dask(address: str, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]:
     except (OSError, ValueError) as error:
         raise VadguiError(f"{address}: no Dask scheduler answers there: {describe(error)}") from None
     with client:
+        # Earlier tasks go first, so that a worker mostly stays with the recording that it has loaded.
         futures = {
-            client.submit(perform, task, pure=False, priority=-n): task for n, task in enumerate(tasks)
+            client.submit(perform, task, pure=False, priority=-index): task
+            for index, task in enumerate(tasks)
         }
         for future in distributed.as_completed(list(futures)):
             task = futures.pop(future)
-            failure = future.exception()
-            yield task, Done({}, [f"{task.name}: {describe(failure)}"]) if failure else future.result()
+            if failure := future.exception():
+                yield task, Done(tallies={}, problems=[f"{task.name}: {describe(failure)}"])
+            else:
+                yield task, future.result()

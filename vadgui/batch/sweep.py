@@ -10,7 +10,7 @@ from pathlib import Path
 
 from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
-from vadgui.batch.corpus import load_labelled, noise_for
+from vadgui.batch.corpus import is_labelled_by_rule, load_labelled, noise_for
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.parameters import Value
 from vadgui.detectors.registry import find_detector, load_plugin
@@ -23,6 +23,12 @@ from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import Tally
 from vadgui.scoring.table import Row, noise_name
 
+_JOURNAL_VERSION = 1
+_KEY_DIGITS = 24
+
+TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...]]
+"""A detector's title, its id and its parameters' values, as plain data that another process can take."""
+
 
 @dataclass(frozen=True)
 class Task:
@@ -32,15 +38,16 @@ class Task:
     path: Path
     labels: Path | None
     noise: NoiseSettings
-    detectors: tuple[tuple[str, str, tuple[tuple[str, Value], ...]], ...]
-    """The title, id and values of each."""
+    detectors: tuple[TaskDetector, ...]
     collar: float
     plugins: tuple[Path, ...]
     stamp: str
 
     @property
     def key(self) -> str:
-        return hashlib.sha256(ascii((__version__, self)).encode()).hexdigest()[:24]
+        """The task's name in the journal. It changes with any field, and with the release."""
+        description = ascii((__version__, self))
+        return hashlib.sha256(description.encode()).hexdigest()[:_KEY_DIGITS]
 
 
 @dataclass(frozen=True)
@@ -50,9 +57,11 @@ class Done:
     tallies: dict[str, Tally]
     problems: list[str]
     by_rule: bool = False
+    """Whether the reference was the energy rule's."""
 
     def rows(self, task: Task) -> list[Row]:
-        noise, snr = noise_name(task.noise.kind), task.noise.snr if task.noise.kind else None
+        noise = noise_name(task.noise.kind)
+        snr = task.noise.snr if task.noise.kind else None
         return [Row(task.name, noise, snr, title, tally) for title, tally in self.tallies.items()]
 
 
@@ -61,7 +70,9 @@ Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Done]]]
 
 
 def _stamp(paths: Iterable[Path | None]) -> str:
-    return str([(each.stat().st_size, each.stat().st_mtime_ns) for each in paths if each and each.is_file()])
+    """The size and modification time of each of `paths` that is a file."""
+    statuses = [path.stat() for path in paths if path and path.is_file()]
+    return str([(status.st_size, status.st_mtime_ns) for status in statuses])
 
 
 def plan(
@@ -72,21 +83,26 @@ def plan(
     collar: float,
     plugins: Sequence[Path],
 ) -> list[Task]:
+    """A task for each recording in each noise. `configurations` holds the detectors by title."""
     detectors = tuple((title, each.detector.id, each.values) for title, each in configurations.items())
-    code, tasks = tuple(each.absolute() for each in plugins), []
-    for path, beside in labels_beside(paths).items():
-        own = [
-            path,
-            project_beside(path),
-            labels,
-            *beside,
-            *(each.with_suffix(".uem") for each in beside),
-            *code,
-        ]
+    plugin_paths = tuple(plugin.absolute() for plugin in plugins)
+    tasks = []
+    for path, label_files in labels_beside(paths).items():
+        uem_files = [each.with_suffix(".uem") for each in label_files]
+        inputs = [path, project_beside(path), labels, *label_files, *uem_files, *plugin_paths]
         for noise in noises:
-            where = str(path), path.absolute(), labels and labels.absolute()
-            stamp = _stamp([*own, Path(noise.kind)])
-            tasks.append(Task(*where, noise_for(path, noise), detectors, collar, code, stamp))
+            noise_file = Path(noise.kind)  # `_stamp` passes over a kind that names no file
+            task = Task(
+                name=str(path),
+                path=path.absolute(),
+                labels=labels.absolute() if labels else None,
+                noise=noise_for(path, noise),
+                detectors=detectors,
+                collar=collar,
+                plugins=plugin_paths,
+                stamp=_stamp([*inputs, noise_file]),
+            )
+            tasks.append(task)
     return tasks
 
 
@@ -94,6 +110,7 @@ def plan(
 def _prepared(
     path: Path, labels: Path | None, plugins: tuple[Path, ...], _stamp: str
 ) -> tuple[Opened, Cache]:
+    """The recording and a cache for it, kept for the next task. `_stamp` only tells when they are stale."""
     for plugin in plugins:
         load_plugin(plugin)
     return load_labelled(path, labels), Cache()
@@ -107,32 +124,54 @@ def perform(task: Task) -> Done:
         opened, cache = _prepared(task.path, task.labels, task.plugins, task.stamp)
         case = Case.of(opened.recording, opened.reference, task.noise, cache, task.collar)
     except Exception as error:
-        text = describe(error)
-        return Done({}, [text if task.path.name in text else f"{task.name}: {text}"])
-    done = Done({}, [], not (opened.labels_path or opened.project))
+        problem = describe(error)
+        if task.path.name not in problem:
+            problem = f"{task.name}: {problem}"
+        return Done(tallies={}, problems=[problem])
+    tallies: dict[str, Tally] = {}
+    problems: list[str] = []
     # One thread each: the workers share the cores, and rounding then does not depend on their number.
     with threadpool_limits(1):
-        for title, detector, values in task.detectors:
+        for title, detector_id, values in task.detectors:
             try:
-                done.tallies[title] = case.tally(Configuration(find_detector(detector), values))
+                tallies[title] = case.tally(Configuration(find_detector(detector_id), values))
             except (Exception, SystemExit) as error:
-                done.problems.append(f"{task.name}: {title}: {describe(error)}")
-    return done
+                problems.append(f"{task.name}: {title}: {describe(error)}")
+    return Done(tallies, problems, by_rule=is_labelled_by_rule(opened))
+
+
+def _read_journal(journal: Path) -> dict[str, Done]:
+    """The finished tasks by key. A line that cannot be read, such as one cut short by a kill, is left out."""
+    if not journal.exists():
+        return {}
+    finished = {}
+    for line in journal.read_bytes().splitlines():
+        with suppress(ValueError, KeyError, TypeError, AttributeError):
+            entry = json.loads(line)
+            tallies = {title: Tally(*map(float, values)) for title, values in entry["tallies"].items()}
+            finished[entry["key"]] = Done(tallies, problems=[], by_rule=entry["by_rule"])
+    return finished
+
+
+def _journal_line(task: Task, done: Done) -> str:
+    """The line break comes first, so that an entry never joins one that was cut short."""
+    tallies = {title: astuple(tally) for title, tally in done.tallies.items()}
+    entry = {"version": _JOURNAL_VERSION, "key": task.key, "tallies": tallies, "by_rule": done.by_rule}
+    return "\n" + json.dumps(entry)
 
 
 def resumed(tasks: Sequence[Task], journal: Path, runner: Runner) -> Iterator[tuple[Task, Done]]:
     """Yield what the journal holds, then run the rest and add it there. Failures are tried again."""
-    known: dict[str, Done] = {}
-    for line in journal.read_bytes().splitlines() if journal.exists() else ():
-        with suppress(ValueError, KeyError, TypeError, AttributeError):  # such as a line cut short by a kill
-            entry = json.loads(line)
-            tallies = {title: Tally(*map(float, values)) for title, values in entry["tallies"].items()}
-            known[entry["key"]] = Done(tallies, [], entry["by_rule"])
-    yield from ((task, known[task.key]) for task in tasks if task.key in known)
+    finished = _read_journal(journal)
+    remaining = []
+    for task in tasks:
+        if task.key in finished:
+            yield task, finished[task.key]
+        else:
+            remaining.append(task)
     with journal.open("a", encoding="utf-8") as file:
-        for task, done in runner([task for task in tasks if task.key not in known]):
+        for task, done in runner(remaining):
             if not done.problems:
-                values = {title: astuple(tally) for title, tally in done.tallies.items()}
-                entry = {"version": 1, "key": task.key, "tallies": values, "by_rule": done.by_rule}
-                print("\n" + json.dumps(entry), end="", file=file, flush=True)
+                file.write(_journal_line(task, done))
+                file.flush()
             yield task, done

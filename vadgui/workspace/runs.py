@@ -3,23 +3,39 @@
 import itertools
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
 
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector, Memory
 from vadgui.detectors.running import Hints, Source, analyse, analysis_key, conclude, run
 from vadgui.dsp.blocks import Cancelled, Progress
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import describe
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
 from vadgui.workspace.outcome import Outcome
-from vadgui.workspace.sound import Sound
+from vadgui.workspace.sound import Heard, Sound
 from vadgui.workspace.view import View
 
 PREVIEW_FROM_SECONDS = 240
-_PREVIEW_SECONDS, _LEAD_IN_SECONDS = 60, 6
+"""On a longer recording, the visible part is computed first."""
+_SHORTEST_PREVIEW_SECONDS = 20
+_LONGEST_PREVIEW_SECONDS = 60
+_LEAD_IN_SECONDS = 6
+"""A preview's audio starts this much earlier, so that the detector's noise estimate can settle."""
+_LEAD_OUT_SECONDS = 1
+_NOISE_RANGE_MARGIN_SECONDS = 0.02
+"""A noise range that starts closer than this to the audio's end is not passed on."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Analysis:
+    """What a detector's `analyse` returned, and the `analysis_key` that it is good for."""
+
+    key: Hashable
+    value: object
 
 
 @dataclass(eq=False)
@@ -33,31 +49,48 @@ class Run:
     memory: Memory = ()
     outcome: Outcome | None = None
     current: bool = False
+    """Whether `outcome` is for the present settings and sound."""
     preview: Outcome | None = None
     """For the present settings, but of the visible part only. It is drawn, and never scored or exported."""
     pinned: Outcome | None = None
     problem: str = ""
     request: int = field(default=0, repr=False)
-    kept: tuple[Hashable, Any] | None = field(default=None, repr=False)
+    """Counts the refreshes, so that a job can tell whether it is still the newest."""
+    kept: _Analysis | None = field(default=None, repr=False)
     """The last analysis of the present mix. The cache may let go of it; a decision slider must not wait."""
 
     @property
     def exact(self) -> Outcome | None:
+        """The outcome, unless it is stale."""
         return self.outcome if self.current else None
+
+
+@dataclass(frozen=True)
+class _Gesture:
+    """A change of settings that is under way, such as the drag of a slider."""
+
+    run: Run
+    before: Configuration
+    title: str
 
 
 class Runs:
     """`listed` comes when runs come, go or take the focus; `changed` with the run that has changed."""
 
     def __init__(self, jobs: Jobs, history: History, sound: Sound, labels: Labels, view: View) -> None:
-        self.listed, self.changed = Event(), Event()
+        self.listed = Event()
+        self.changed = Event()
         self.recent: list[Run] = []
         """Most recently focused first."""
         self.noise_range: tuple[float, float] | None = None
-        self._jobs, self._history, self._sound, self._labels, self._view = jobs, history, sound, labels, view
+        self._jobs = jobs
+        self._history = history
+        self._sound = sound
+        self._labels = labels
+        self._view = view
         self._numbers = itertools.count(1)
         self._source: Source | None = None
-        self._gesture: tuple[Run, Configuration, str] | None = None
+        self._gesture: _Gesture | None = None
         sound.outdated.connect(self.refresh_all)
         sound.changed.connect(self._follow_sound)
         labels.settled.connect(self._follow_reference)
@@ -72,19 +105,31 @@ class Runs:
 
     def set_focus(self, chosen: Run) -> None:
         if chosen is not self.focus and chosen in self.recent:
-            self.recent.insert(0, self.recent.pop(self.recent.index(chosen)))
+            self.recent.remove(chosen)
+            self.recent.insert(0, chosen)
             self.listed.emit()
 
     def add(self, configuration: Configuration, title: str = "", memory: Memory = ()) -> Run:
-        name, titles = (
-            title or configuration.detector.name or configuration.detector.id,
-            {r.title for r in self},
-        )
-        title = next(t for n in itertools.count(1) if (t := name if n == 1 else f"{name} {n}") not in titles)
-        colour = next(n for n in itertools.count() if all(each.colour != n for each in self))
-        added = Run(next(self._numbers), title, colour, configuration, memory)
+        """Start a run, and give it the focus."""
+        detector = configuration.detector
+        title = self._unused_title(title or detector.name or detector.id)
+        added = Run(next(self._numbers), title, self._unused_colour(), configuration, memory)
         self._insert(added)
         return added
+
+    def _unused_title(self, name: str) -> str:
+        """The first of `name`, `name 2`, `name 3` and so on that no run has."""
+        taken = {each.title for each in self}
+        title = name
+        number = 1
+        while title in taken:
+            number += 1
+            title = f"{name} {number}"
+        return title
+
+    def _unused_colour(self) -> int:
+        taken = {each.colour for each in self}
+        return next(colour for colour in itertools.count() if colour not in taken)
 
     def _insert(self, added: Run) -> None:
         self.recent.insert(0, added)
@@ -101,49 +146,56 @@ class Runs:
         """Undo brings it back with its settings."""
         self.commit()
         self._withdraw(gone)
-        self._history.record(
-            Step(f"Remove {gone.title}", lambda: self._insert(gone), lambda: self._withdraw(gone))
-        )
+        undo = partial(self._insert, gone)
+        redo = partial(self._withdraw, gone)
+        self._history.record(Step(f"Remove {gone.title}", undo, redo))
 
     def clear(self) -> None:
         for each in self:
             self._withdraw(each)
 
     def _forget(self, each: Run) -> None:
-        each.outcome = each.preview = each.pinned = each.kept = None
+        each.outcome = each.preview = each.pinned = None
+        each.kept = None
         each.current = False
         for kind in ("run", "preview"):
             self._jobs.drop((kind, each.number))
 
     def forget_results(self) -> None:
         """For another recording."""
-        self._gesture = self._source = None
+        self._gesture = None
+        self._source = None
         for each in self:
             self._forget(each)
 
     def adjust(self, chosen: Run, configuration: Configuration, title: str) -> None:
         """A gesture's present settings. `commit` makes the gesture a step of undo."""
-        if self._gesture and (self._gesture[0] is not chosen or self._gesture[2] != title):
+        if self._gesture and (self._gesture.run is not chosen or self._gesture.title != title):
             self.commit()
-        self._gesture = self._gesture or (chosen, chosen.configuration, title)
+        if self._gesture is None:
+            self._gesture = _Gesture(chosen, chosen.configuration, title)
         self._configure(chosen, configuration)
 
     def commit(self) -> None:
-        if self._gesture:
-            (chosen, before, title), self._gesture = self._gesture, None
-            if (after := chosen.configuration) != before:
-                undo, redo = lambda: self._configure(chosen, before), lambda: self._configure(chosen, after)
-                self._history.record(Step(f"{chosen.title}: {title}", undo, redo))
+        """End the gesture, and record it for undo if it changed anything."""
+        gesture = self._gesture
+        if gesture is None:
+            return
+        self._gesture = None
+        after = gesture.run.configuration
+        if after != gesture.before:
+            undo = partial(self._configure, gesture.run, gesture.before)
+            redo = partial(self._configure, gesture.run, after)
+            self._history.record(Step(f"{gesture.run.title}: {gesture.title}", undo, redo))
 
     def configure(self, chosen: Run, configuration: Configuration, title: str) -> None:
         self.adjust(chosen, configuration, title)
         self.commit()
 
     def _configure(self, chosen: Run, configuration: Configuration) -> None:
-        if (
-            configuration.detector is not chosen.configuration.detector
-        ):  # a step from before a plugin's reload
-            configuration = configuration.moved_to(chosen.configuration.detector)
+        detector = chosen.configuration.detector
+        if configuration.detector is not detector:  # a step of undo from before a plugin's reload
+            configuration = configuration.moved_to(detector)
         if configuration != chosen.configuration:
             chosen.configuration = configuration
             self.refresh(chosen)
@@ -168,22 +220,30 @@ class Runs:
 
     def hints(self, each: Run, start: float, frames: int) -> Hints:
         """For audio that begins at `start` on the recording's clock."""
-        stretch, reference = self.noise_range, None
+        reference = None
         if each.configuration.uses_reference:
-            reference = self._labels.reference.frames(
-                frames, start, checked_only=each.configuration.detector.checked_only
-            )
-        if stretch and stretch[1] > start and stretch[0] < start + frames / 100 - 0.02:
-            return Hints((max(stretch[0] - start, 0), stretch[1] - start), reference, each.memory)
-        return Hints(None, reference, each.memory)
+            checked_only = each.configuration.detector.checked_only
+            reference = self._labels.reference.frames(frames, start, checked_only=checked_only)
+        noise_range = self._noise_range_within(start, start + frames / FRAME_RATE)
+        return Hints(noise_range, reference, each.memory)
+
+    def _noise_range_within(self, start: float, end: float) -> tuple[float, float] | None:
+        """The noise range counted from `start`, or None if it misses the audio from `start` to `end`."""
+        if not self.noise_range:
+            return None
+        noise_start, noise_end = self.noise_range
+        if noise_end > start and noise_start < end - _NOISE_RANGE_MARGIN_SECONDS:
+            return max(noise_start - start, 0), noise_end - start
+        return None
 
     def _follow_sound(self) -> None:
         source = self._sound.heard.source if self._sound.heard else None
-        fresh, self._source = source is not self._source, source
+        source_changed = source is not self._source
+        self._source = source
         for each in self:
-            if fresh:
+            if source_changed:
                 each.kept = None
-            if fresh or not each.current:
+            if source_changed or not each.current:
                 self.refresh(each, keep_preview=self._sound.ready)
 
     def _follow_reference(self) -> None:
@@ -196,59 +256,92 @@ class Runs:
             self.refresh(each)
 
     def refresh(self, each: Run, *, keep_preview: bool = False) -> None:
-        if (heard := self._sound.heard) is None or each not in self.recent:
+        """Mark the run's outcome as stale, and start the jobs that replace it.
+
+        With `keep_preview`, a preview that is there or under way is taken to be right still.
+        """
+        mix = self._sound.heard
+        if mix is None or each not in self.recent:
             return
-        each.current, each.problem = False, ""
+        each.current = False
+        each.problem = ""
         each.request += 1
-        source, start, end = heard.source, heard.mixture.start, heard.mixture.end
-        configuration, request, hints = (
-            each.configuration,
-            each.request,
-            self.hints(each, start, source.frames),
-        )
-        key, kept = analysis_key(configuration, hints), each.kept if self._sound.ready else None
-        quick = kept is not None and kept[0] == key
-        if not (keep_preview and (each.preview or self._jobs.has(("preview", each.number)))):
+        hints = self.hints(each, mix.mixture.start, mix.source.frames)
+        kept = self._reusable_analysis(each, hints)
+        is_long = mix.source.duration > PREVIEW_FROM_SECONDS
+        if not (keep_preview and self._has_preview(each)):
             each.preview = None
             self._jobs.drop(("preview", each.number))
-            if not quick and source.duration > PREVIEW_FROM_SECONDS and not configuration.uses_reference:
-                self._preview(each)
-
-        def work(progress: Progress) -> tuple[Any, Outcome]:
-            analysis = kept[1] if kept and quick else analyse(source, configuration, hints, progress)
-            return analysis, Outcome.of(conclude(source, configuration, analysis), configuration, start, end)
-
-        def done(value: tuple[Any, Outcome]) -> None:
-            each.kept = (key, value[0]) if source is self._source else None
-            each.outcome, each.current = value[1], request == each.request
-            each.preview = None if each.current else each.preview
-            self.changed.emit(each)
-
-        def failed(error: BaseException) -> None:
-            if request == each.request:
-                each.problem = (
-                    "cancelled; F5 runs it again" if isinstance(error, Cancelled) else describe(error)
-                )
-                each.outcome = each.preview = None
-                self.changed.emit(each)
-
+            if is_long and kept is None and not each.configuration.uses_reference:
+                self._submit_preview(each)
         if self._sound.ready:
-            self._jobs.submit(("run", each.number), work, done, failed, title=each.title, urgent=quick)
-        elif source.duration > PREVIEW_FROM_SECONDS:
+            self._submit_run(each, mix, hints, kept)
+        elif is_long:
+            # A new mix is on its way, so a long job on the old one is wasted.
             self._jobs.drop(("run", each.number))
         self.changed.emit(each)
 
-    def _preview(self, each: Run) -> None:
+    def _reusable_analysis(self, each: Run, hints: Hints) -> _Analysis | None:
+        """The run's last analysis, if nothing that it depends on has changed."""
+        if self._sound.ready and each.kept and each.kept.key == analysis_key(each.configuration, hints):
+            return each.kept
+        return None
+
+    def _has_preview(self, each: Run) -> bool:
+        return each.preview is not None or self._jobs.has(("preview", each.number))
+
+    def _submit_run(self, each: Run, mix: Heard, hints: Hints, kept: _Analysis | None) -> None:
+        """Run on the whole mix. With a `kept` analysis only the decision is left, which goes first."""
+        # The run may change while the job works, so the job takes what it needs now.
+        configuration = each.configuration
+        request = each.request
+        key = analysis_key(configuration, hints)
+        source = mix.source
+        start, end = mix.mixture.start, mix.mixture.end
+
+        def work(progress: Progress) -> tuple[_Analysis, Outcome]:
+            analysis = kept or _Analysis(key, analyse(source, configuration, hints, progress))
+            result = conclude(source, configuration, analysis.value)
+            return analysis, Outcome.of(result, configuration, start, end)
+
+        def done(finished: tuple[_Analysis, Outcome]) -> None:
+            analysis, outcome = finished
+            each.kept = analysis if source is self._source else None
+            each.outcome = outcome
+            each.current = request == each.request
+            if each.current:
+                each.preview = None
+            self.changed.emit(each)
+
+        def failed(error: BaseException) -> None:
+            if request != each.request:
+                return
+            if isinstance(error, Cancelled):
+                each.problem = "cancelled; F5 runs it again"
+            else:
+                each.problem = describe(error)
+            each.outcome = each.preview = None
+            self.changed.emit(each)
+
+        self._jobs.submit(("run", each.number), work, done, failed, title=each.title, urgent=kept is not None)
+
+    def _submit_preview(self, each: Run) -> None:
+        """Run on an excerpt that holds the visible part, or the beginning of that if it is long."""
         assert self._sound.recording is not None
-        duration, view, configuration = self._sound.recording.duration, self._view, each.configuration
-        first = round(min(max(view.start, 0), duration - 1), 2)
-        start = max(first - _LEAD_IN_SECONDS, 0)
-        end = min(first + min(max(view.span, 20), _PREVIEW_SECONDS) + 1, duration)
-        cut, hints = self._sound.excerpt(start, end), self.hints(each, start, round((end - start) * 100))
+        duration = self._sound.recording.duration
+        configuration = each.configuration
+        shown_from = min(max(self._view.start, 0), duration - _LEAD_OUT_SECONDS)
+        shown_from = round(shown_from, 2)  # onto the grid of 10 ms frames
+        shown_seconds = min(max(self._view.span, _SHORTEST_PREVIEW_SECONDS), _LONGEST_PREVIEW_SECONDS)
+        start = max(shown_from - _LEAD_IN_SECONDS, 0)
+        end = min(shown_from + shown_seconds + _LEAD_OUT_SECONDS, duration)
+        make_excerpt = self._sound.excerpt(start, end)
+        hints = self.hints(each, start, round((end - start) * FRAME_RATE))
 
         def work(progress: Progress) -> Outcome:
-            outcome = Outcome.of(run(cut(), configuration, hints, progress), configuration, start, end)
-            return replace(outcome, segments=outcome.segments.within(first, end))
+            result = run(make_excerpt(), configuration, hints, progress)
+            outcome = Outcome.of(result, configuration, start, end)
+            return replace(outcome, segments=outcome.segments.within(shown_from, end))
 
         def done(outcome: Outcome) -> None:
             if not each.current and not each.problem:
