@@ -22,7 +22,9 @@ def ar_coefficients(reflections):
 
 def plain_table_2(noisy, order):
     """With the gradient of eq. 37 by finite differences."""
-    theta, clean, rows = np.zeros(3 + order), np.zeros(order + 1), []
+    theta = np.zeros(3 + order)
+    clean = np.zeros(order + 1)
+    rows = []
     variance = gain = last_error = 0.0
     for sample in noisy:
         alphas = ar_coefficients(theta[3:])
@@ -31,8 +33,9 @@ def plain_table_2(noisy, order):
             clean, variance, gain, last_error, alphas = past
             moved = ar_coefficients(trial[3:])
             innovation = gain + (gain * (last_error - (moved - alphas) @ clean[1:])) ** 2  # eq. 16
-            now, error = trial[0] + trial[1] * innovation + trial[2] * variance, sample - moved @ clean[:-1]
-            return -0.5 * np.log(now + 1) - 0.5 * error**2 / (now + 1), now, error  # eq. 37, 14
+            now = trial[0] + trial[1] * innovation + trial[2] * variance  # eq. 14
+            error = sample - moved @ clean[:-1]
+            return -0.5 * np.log(now + 1) - 0.5 * error**2 / (now + 1), now, error  # eq. 37
 
         gradient = np.array(
             [step(theta + 1e-6 * e)[0] - step(theta - 1e-6 * e)[0] for e in np.eye(len(theta))]
@@ -49,7 +52,8 @@ def plain_table_2(noisy, order):
 @pytest.mark.parametrize("order", [1, 2, 5])
 def test_table_2(order):
     noisy = np.random.default_rng(order).standard_normal(96) + 2 * np.sin(np.arange(96) / 3)
-    model, plain = RecursiveGarch(order, 0.1, 2.0), plain_table_2(noisy, order).reshape(-1, GROUP, 5)
+    model = RecursiveGarch(order, 0.1, 2.0)
+    plain = plain_table_2(noisy, order).reshape(-1, GROUP, 5)
     rows = np.concatenate([model.follow(noisy[:32]), model.follow(noisy[32:])])
     np.testing.assert_allclose(rows[:, [LOG_RATIO, VARIANCE]], plain[:, :, :2].mean(axis=1), atol=1e-4)
     np.testing.assert_allclose(rows[:, BETAS], plain[:, -1, 2:], atol=1e-4)
@@ -68,7 +72,9 @@ def test_frames_reach_beyond_themselves():
 
 
 def test_the_markov_chain():
-    ratios, prior, expected = np.random.default_rng(0).normal(size=50), 0.5, []
+    ratios = np.random.default_rng(0).normal(size=50)
+    prior = 0.5
+    expected = []
     for ratio in np.exp(ratios):
         expected.append(ratio * prior / (ratio * prior + 1 - prior))
         prior = 0.8 * (1 - expected[-1]) + 0.9 * expected[-1]
@@ -93,7 +99,11 @@ def test_imcra():
 
     powers = np.random.default_rng(0).exponential(size=(300, 12))
     powers[150:190, 3:7] *= 30
-    rough, fine, average, speech_snr, expected = [np.ones(12)], [np.ones(12)], np.ones(12) / 1.47, 0, []
+    rough = [np.ones(12)]
+    fine = [np.ones(12)]
+    average = np.ones(12) / 1.47
+    speech_snr = 0
+    expected = []
     for power in powers:
         expected.append(1.47 * average)
         rough.append(0.9 * rough[-1] + 0.1 * across(power))
@@ -103,7 +113,8 @@ def test_imcra():
         fine.append(
             0.9 * fine[-1] + 0.1 * np.where(weight, across(absent * power) / (weight + 1e-99), fine[-1])
         )
-        least, posterior = 1.66 * minimum(fine), power / expected[-1]
+        least = 1.66 * minimum(fine)
+        posterior = power / expected[-1]
         absence = np.clip((3 - power / least) / 2, 0, 1) * (rough[-1] / least < 1.67)
         prior = np.maximum(0.92 * speech_snr + 0.08 * np.maximum(posterior - 1, 0), 10**-2.5)
         v = posterior * prior / (1 + prior)

@@ -13,7 +13,8 @@ from vadgui.dsp.hangover import forgetting_mean
 
 class PlainModel:
     def __init__(self, start, fixed_eta):
-        self.gamma, self.fixed_eta = 1.0, fixed_eta
+        self.gamma = 1.0
+        self.fixed_eta = fixed_eta
         self.sums = self.statistics(start)
 
     def statistics(self, x):
@@ -57,8 +58,9 @@ def test_the_two_models_and_their_ratio(eta, learning):
             s.update(pair, 0.025, learning)
             n.update(pair, 0.02 * absence, 0.7 * learning * absence)
         expected.append([ratio / 3, absence, *(np.mean([m.gamma for m in each]) for each in (speech, noise))])
-    logs, how = np.log(np.abs(x)), Adaptation((0.025, 0.02), (learning, 0.7 * learning), 1.0, False, eta)
-    rows = GammaModels(logs[:30], how).follow(logs)
+    logs = np.log(np.abs(x))
+    adaptation = Adaptation((0.025, 0.02), (learning, 0.7 * learning), 1.0, False, eta)
+    rows = GammaModels(logs[:30], adaptation).follow(logs)
     np.testing.assert_allclose(np.c_[rows[:, [RATIO, ABSENCE]], rows[:, SHAPES][:, :2]], expected, atol=2e-3)
 
 
