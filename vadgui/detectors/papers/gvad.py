@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -16,7 +17,15 @@ from vadgui.dsp.jit import kernel
 from vadgui.dsp.sliding import moving_mean
 
 _HOP = 80
+"""The paper's segments of 240 samples overlap by 160, so they start 10 ms apart."""
+
+# The rest are our choices.
 _LEAST_VARIANCE = 1e-18
+"""Gives digital silence a finite SNR."""
+_LEAST_DETERMINANT = 1e-30
+"""Keeps eq. 5 from dividing by 0."""
+_LARGEST_DEVELOPING = 2.0
+"""The bound of |a|. Positive data keep within it, so it acts only on samples below -C."""
 
 
 @dataclass(frozen=True)
@@ -28,30 +37,71 @@ class Variances:
 
 
 @kernel
+def _fit_grey_model(samples: np.ndarray, first: int, size: int, shift: float) -> tuple[float, float]:
+    """Eq. 5: the developing coefficient a and the grey input b of the subset that starts at `first`.
+
+    They are the least squares solution of x + a z = b (eq. 3), in closed form.
+    """
+    count = size - 1
+    accumulated = samples[first] + shift
+    sum_z = sum_x = sum_zz = sum_zx = 0.0
+    for k in range(1, size):
+        x = samples[first + k] + shift
+        z = accumulated + x / 2  # eq. 4
+        accumulated += x  # eq. 1
+        sum_z += z
+        sum_x += x
+        sum_zz += z * z
+        sum_zx += z * x
+    determinant = max(count * sum_zz - sum_z**2, _LEAST_DETERMINANT)
+    a = (sum_z * sum_x - count * sum_zx) / determinant
+    a = min(max(a, -_LARGEST_DEVELOPING), _LARGEST_DEVELOPING)
+    b = (sum_x + a * sum_z) / count
+    return a, b
+
+
+@kernel
 def grey_errors(samples: np.ndarray, size: int, shift: float) -> np.ndarray:
     """Eq. 1 to 10 on subsets of `size` samples that overlap by one.
 
     `errors[i]` is that of `samples[i + 1]`.
     """
-    count = size - 1
+    step = size - 1
     errors = np.zeros(len(samples) - 1)
-    for first in range(0, len(samples) - count, count):
+    for first in range(0, len(samples) - step, step):
+        a, b = _fit_grey_model(samples, first, size, shift)
+        # By eq. 8 and 9 the estimates start at (b - a x(1)) (exp(-a) - 1) / -a, and each is exp(-a) times
+        # the last. Written so, they keep their precision for an a near 0.
+        growth = math.expm1(-a)
         start = samples[first] + shift
-        accumulated, sum_z, sum_x, sum_zz, sum_zx = start, 0.0, 0.0, 0.0, 0.0
+        estimate = (b - a * start) * (growth / -a if a else 1.0)
         for k in range(1, size):
-            x = samples[first + k] + shift
-            z = accumulated + x / 2
-            accumulated += x
-            sum_z, sum_x, sum_zz, sum_zx = sum_z + z, sum_x + x, sum_zz + z * z, sum_zx + z * x
-        # The bounds act only on samples below -shift, which the model cannot describe.
-        a = min(max((sum_z * sum_x - count * sum_zx) / max(count * sum_zz - sum_z**2, 1e-30), -2.0), 2.0)
-        b = (sum_x + a * sum_z) / count
-        decay = math.expm1(-a)
-        estimate = (b - a * start) * (decay / -a if a else 1.0)
-        for k in range(1, size):
-            errors[first + k - 1] = samples[first + k] + shift - estimate
-            estimate *= 1 + decay
+            errors[first + k - 1] = samples[first + k] + shift - estimate  # eq. 10
+            estimate *= 1 + growth
     return errors
+
+
+def _hop_moments(samples: np.ndarray, settings: Settings, first: int, stop: int) -> np.ndarray:
+    """A row for each hop: the mean and the mean square of the estimated signal, then those of the noise."""
+    step = settings["subset"] - 1
+    # Subsets lie where they would if the recording were taken in one piece.
+    start = (first * _HOP - 1) // step * step
+    stretch = mirrored(samples, start, stop * _HOP + step).astype(float)
+    errors = grey_errors(stretch, settings["subset"], settings["shift"])
+    # The errors begin at the stretch's second sample.
+    block = slice(first * _HOP - start - 1, stop * _HOP - start - 1)
+    noise = settings["scale"] * errors[block].reshape(-1, _HOP)
+    clean = stretch[1:][block].reshape(-1, _HOP) - noise
+    sums = []
+    for hops in (clean, noise):
+        sums.append(np.einsum("ij->i", hops))
+        sums.append(np.einsum("ij,ij->i", hops, hops))
+    return np.column_stack(sums) / _HOP
+
+
+def _variance(mean: np.ndarray, mean_square: np.ndarray) -> np.ndarray:
+    """The square of eq. 12."""
+    return np.maximum(mean_square - mean**2, _LEAST_VARIANCE)
 
 
 class GreyVad(Detector):
@@ -103,33 +153,39 @@ class GreyVad(Detector):
     presets: ClassVar = {"paper": {"least_threshold": -20.0, "most_snr": 200.0, "median_ms": 0}}
 
     def analyse(self, signal: Signal, settings: Settings) -> Variances:
-        step = settings["subset"] - 1
+        """Part each segment into signal and noise, and measure both (section 3.2, steps 1 to 6).
 
-        def measure(first: int, stop: int) -> np.ndarray:
-            # Subsets lie where they would if the recording were taken in one piece.
-            start = (first * _HOP - 1) // step * step
-            samples = mirrored(signal.samples, start, stop * _HOP + step).astype(float)
-            ours = slice(first * _HOP - start - 1, stop * _HOP - start - 1)
-            noise = settings["scale"] * grey_errors(samples, step + 1, settings["shift"])[ours].reshape(
-                -1, _HOP
-            )
-            parts = samples[1:][ours].reshape(-1, _HOP) - noise, noise
-            sums = [each for x in parts for each in (np.einsum("ij->i", x), np.einsum("ij,ij->i", x, x))]
-            return np.column_stack(sums) / _HOP
-
-        moments = fill_blocks(np.empty((-(-len(signal.samples) // _HOP), 4)), measure, signal.progress)
-        means = on_grid(moving_mean(moments, settings["segment"] // _HOP // 2), signal.frames)
-        return Variances(*np.maximum(means[:, 1::2] - means[:, 0::2] ** 2, _LEAST_VARIANCE).T)  # eq. 12
+        1. Add C to the samples x, and fit a GM(1,1) model to each subset of K of them (eq. 1 to 9).
+        2. The noise is α times the model's error (eq. 10), and the signal is x less the noise.
+        3. σs² and σn² are their variances over the L samples around each frame (eq. 11 and 12).
+        """
+        hops = math.ceil(len(signal.samples) / _HOP)
+        measure = partial(_hop_moments, signal.samples, settings)
+        by_hop = fill_blocks(np.empty((hops, 4)), measure, signal.progress)
+        reach = settings["segment"] // _HOP // 2
+        by_segment = on_grid(moving_mean(by_hop, reach), signal.frames)
+        signal_mean, signal_square, noise_mean, noise_square = by_segment.T
+        return Variances(_variance(signal_mean, signal_square), _variance(noise_mean, noise_square))
 
     def decide(self, analysis: Variances, settings: Settings) -> Decision:
-        deviation, times = np.sqrt(analysis.noise), frame_times(len(analysis.noise))
-        snr = 10 * np.log10(analysis.signal / analysis.noise)  # eq. 13
-        limit = np.abs(np.log10(analysis.noise)) - settings["noise_weight"] * deviation
-        limit = np.maximum(limit, settings["least_threshold"])
-        score = steadied(np.minimum(snr, settings["most_snr"]) - limit, settings)
+        """Test each segment's SNR against a threshold that follows the noise (section 3.2, steps 7 and 8).
+
+        1. SNR = 10 log10(σs² / σn²) (eq. 13).
+        2. η = |log10 σn²| - β σn.
+        3. The score is SNR - η. The paper calls a segment speech where that is at least 0.
+
+        Ours are the bounds on η and the SNR, the running median, and the margin in place of 0.
+        """
+        snr = 10 * np.log10(analysis.signal / analysis.noise)
+        deviation = np.sqrt(analysis.noise)
+        eta = np.abs(np.log10(analysis.noise)) - settings["noise_weight"] * deviation
+        eta = np.maximum(eta, settings["least_threshold"])
+        score = steadied(np.minimum(snr, settings["most_snr"]) - eta, settings)
+        margin = settings["threshold"]
+        times = frame_times(len(snr))
         traces = {
             "snr": Trace(times, snr, lane="SNR", unit="dB"),
-            "threshold": Trace(times, limit + settings["threshold"], lane="SNR", unit="dB"),
+            "threshold": Trace(times, eta + margin, lane="SNR", unit="dB"),
             "noise": Trace(times, deviation, lane="Noise SD", unit="FS", log=True),
         }
-        return Decision(score, score >= settings["threshold"], traces)
+        return Decision(score, score >= margin, traces)

@@ -13,17 +13,37 @@ from vadgui.dsp.blocks import Progress, fill_blocks, quietly
 from vadgui.dsp.framing import Framing, power
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.jit import kernel
-from vadgui.dsp.sliding import moving_mean, window_sums
+from vadgui.dsp.sliding import window_sums
 from vadgui.dsp.threshold import split
 from vadgui.errors import VadguiError
 
-_LEAST = 1e-10  # digital silence has an LTSV of 0, which has no logarithm
+_FRAME_LENGTH = 320
+"""The paper's 20 ms, in samples."""
+_HOP = 160
+"""The paper's 10 ms, in samples."""
 _START_WINDOWS = 100
+"""The paper takes this many long windows at the start for noise (section 4)."""
+
+# The rest are our choices.
+_LEAST_LTSV = 1e-10
+"""Digital silence has an LTSV of 0, which has no logarithm."""
+_LEAST_THRESHOLD = 10 * _LEAST_LTSV
+"""Keeps digital silence below the threshold."""
+_WHITE_NOISE_WINDOWS = 200
+"""About how many long windows of white noise measure the LTSV of steady noise: 2 s, which costs little."""
+_ABOVE_STEADY = 2
+"""A threshold from a split is at least this many times steady noise's LTSV, so noise alone stays noise."""
+_SURELY_SPEECH = -1.5
+"""A threshold from a split is at most this log10 LTSV, so speech alone stays speech."""
+_SPLIT_SHARE = 0.4
+"""Where the split lies from the lower class (0) to the upper (1): nearer the noise, to keep weak speech."""
+_ROUNDING = 1e-9
+"""Keeps a whole number of votes from being rounded up to the next."""
 
 
 @dataclass(frozen=True)
 class Variability:
-    """`ltsv[j]` is measured on the frames j to j + `span` - 1."""
+    """`ltsv[j]` is measured on the long window of the frames j to j + `span` - 1."""
 
     ltsv: np.ndarray
     span: int
@@ -33,30 +53,55 @@ class Variability:
     """The mean LTSV of steady noise under the same settings."""
 
 
+def _span(settings: Settings) -> int:
+    """How many frames a long window covers: R spectra of M frames each make R + M - 1."""
+    return settings["window_frames"] + settings["average_frames"] - 1
+
+
+def _band(settings: Settings) -> slice:
+    """The K DFT bins over which the entropies are compared."""
+    low = round(settings["low_frequency"] * settings["dft_size"] / Ltsv.sample_rate)
+    high = round(settings["high_frequency"] * settings["dft_size"] / Ltsv.sample_rate)
+    if high - low < 2:
+        raise VadguiError("ltsv: high_frequency must lie at least two DFT bins above low_frequency")
+    return slice(low, high)
+
+
 def long_term_variability(
     samples: np.ndarray, settings: Settings, gain: float = 1.0, progress: Progress = quietly
 ) -> np.ndarray:
-    """Eq. 1: the variance over frequency of the entropy over R frames (eq. 2) of the spectrum (eq. 6)."""
-    averaged, window, size = settings["average_frames"], settings["window_frames"], settings["dft_size"]
-    low, high = (
-        round(settings[edge] * size / Ltsv.sample_rate) for edge in ("low_frequency", "high_frequency")
-    )
-    if high - low < 2:
-        raise VadguiError("ltsv: high_frequency must lie at least two DFT bins above low_frequency")
-    framing, extra = Framing(320, 160, size), window + averaged - 2
+    """Eq. 1: the variance over frequency of the entropy over R frames (eq. 2) of the spectrum (eq. 6).
+
+    There is one value for each long window, in nat².
+    """
+    average_frames = settings["average_frames"]
+    window_frames = settings["window_frames"]
+    band = _band(settings)
+    framing = Framing(_FRAME_LENGTH, _HOP, settings["dft_size"])
+    lookahead = _span(settings) - 1
     floor = 10 ** (settings["noise_floor"] / 10)
 
     def measure(first: int, stop: int) -> np.ndarray:
-        powers = power(framing.spectra(samples, first, stop + extra, gain)[:, low:high])
-        spectrum = window_sums(powers, averaged, first)
-        spectrum += averaged * floor
-        # The entropy is log ΣS - Σ(S log S) / ΣS, so its cost does not grow with R.
-        total = window_sums(spectrum, window, first)
-        weighted = window_sums(spectrum * np.log(spectrum), window, first)
-        return np.var(np.log(total) - weighted / total, axis=1)
+        periodograms = power(framing.spectra(samples, first, stop + lookahead, gain)[:, band])
+        # Eq. 6 without its 1 / M, which the entropy does not depend on.
+        spectrum = window_sums(periodograms, average_frames, first)
+        spectrum += average_frames * floor
+        # Eq. 2 as log ΣS - Σ(S log S) / ΣS, so that its cost does not grow with R.
+        total = window_sums(spectrum, window_frames, first)
+        weighted = window_sums(spectrum * np.log(spectrum), window_frames, first)
+        entropy = np.log(total) - weighted / total
+        return np.var(entropy, axis=1)
 
-    ltsv = fill_blocks(np.empty(max(framing.count(samples) - extra, 1)), measure, progress)
-    return np.maximum(ltsv, _LEAST)
+    windows = max(framing.count(samples) - lookahead, 1)
+    ltsv = fill_blocks(np.empty(windows), measure, progress)
+    return np.maximum(ltsv, _LEAST_LTSV)
+
+
+def _steady_noise_ltsv(settings: Settings) -> float:
+    """The mean LTSV of seeded white noise. Steady noise of any level or colour has about the same."""
+    length = (_span(settings) + _WHITE_NOISE_WINDOWS) * _HOP
+    white = np.random.default_rng(0).standard_normal(length, dtype=np.float32)
+    return float(long_term_variability(white, settings).mean())
 
 
 @kernel
@@ -66,20 +111,26 @@ def adaptive_threshold(ltsv: np.ndarray, start: float, noise_only: int, mix: flo
     The first `noise_only` values are noise by assumption. Until both buffers hold a value, `start` holds.
     """
     thresholds = np.empty(len(ltsv))
-    speech, noise = np.full(size, np.inf), np.full(size, -np.inf)
+    speech = np.full(size, np.inf)
+    noise = np.full(size, -np.inf)
     least_speech, most_noise = np.inf, -np.inf
-    speech_count = noise_count = 0
+    speech_count = 0
+    noise_count = 0
     for window in range(len(ltsv)):
         value = ltsv[window]
-        thresholds[window] = (
-            mix * least_speech + (1 - mix) * most_noise if speech_count and noise_count else start
-        )
+        if speech_count and noise_count:
+            thresholds[window] = mix * least_speech + (1 - mix) * most_noise
+        else:
+            thresholds[window] = start
+        # A buffer is searched anew only when its extreme drops out of it.
         if window >= noise_only and value > thresholds[window]:
-            dropped, speech[speech_count % size] = speech[speech_count % size], value
+            dropped = speech[speech_count % size]
+            speech[speech_count % size] = value
             least_speech = speech.min() if dropped == least_speech else min(least_speech, value)
             speech_count += 1
         else:
-            dropped, noise[noise_count % size] = noise[noise_count % size], value
+            dropped = noise[noise_count % size]
+            noise[noise_count % size] = value
             most_noise = noise.max() if dropped == most_noise else max(most_noise, value)
             noise_count += 1
     return thresholds
@@ -146,65 +197,105 @@ class Ltsv(Detector):
     }
 
     def analyse(self, signal: Signal, settings: Settings) -> Variability:
-        span = settings["window_frames"] + settings["average_frames"] - 1
+        """The LTSV of each long window, and that of steady noise to compare it with.
+
+        1. The spectrum S is the mean of M periodograms (eq. 6). We add `noise_floor` to it.
+        2. Each frequency's entropy over R spectra is ξ = -Σ p log p, with p = S / ΣS (eq. 2).
+        3. The LTSV is the variance of ξ over the frequencies of the band (eq. 1).
+        """
         ltsv = long_term_variability(signal.samples, settings, profile_of(signal).gain, signal.progress)
-        white = np.random.default_rng(0).standard_normal((span + 200) * 160, dtype=np.float32)
-        steady = float(long_term_variability(white, settings).mean())
-        return Variability(ltsv, span, signal.frames, signal.noise_range, steady)
+        steady = _steady_noise_ltsv(settings)
+        return Variability(ltsv, _span(settings), signal.frames, signal.noise_range, steady)
 
     def decide(self, analysis: Variability, settings: Settings) -> Decision:
+        """Test each long window, and let the windows over a frame vote (section 4).
+
+        1. The threshold γ is fixed (LTSV-opt), or α min(recent speech) + (1 - α) max(recent noise) (eq. 7).
+        2. A long window is speech if its LTSV exceeds γ.
+        3. A frame is speech if at least c% of the R + 1 long windows around it are.
+
+        The score is ours: the (1 - c) quantile of those windows' log10 LTSV. It exceeds the logarithm of a
+        fixed γ just where the vote passes.
+        """
         from scipy.ndimage import rank_filter
 
-        ltsv, frames = analysis.ltsv, analysis.frames
         thresholds = _thresholds(analysis, settings)
-        # Each frame gets the long window that is centred on it; the R + 1 around that one vote.
         voters = settings["window_frames"] + 1
-        needed = max(math.ceil(settings["vote"] * voters / 100 - 1e-9), 1)
-        nearest = np.clip(
-            np.arange(frames + voters - 1) - (analysis.span + voters - 2) // 2, 0, len(ltsv) - 1
-        )
-        said_speech = np.r_[0, np.cumsum((ltsv > thresholds)[nearest])]
-        votes = said_speech[voters:] - said_speech[:-voters]
-        score = rank_filter(np.log10(ltsv)[nearest], voters - needed, voters)[voters // 2 :][:frames]
-        times = np.minimum(np.arange(len(ltsv)) + analysis.span / 2, frames - 0.5) / FRAME_RATE
-        fixed = settings["threshold"] != AUTO
-        grid, share = frame_times(frames), np.full(frames, settings["vote"])
-        traces = {
-            "ltsv": Trace(times, ltsv, lane="LTSV", unit="nat²", log=True),
-            "threshold": Trace(times, thresholds, lane="LTSV", log=True, parameter="threshold" * fixed),
-            "vote_share": Trace(grid, 100 * votes / voters, lane="Votes", unit="%", hidden=True),
-            "votes_needed": Trace(grid, share, lane="Votes", unit="%", parameter="vote"),
-        }
+        needed = max(math.ceil(settings["vote"] * voters / 100 - _ROUNDING), 1)
+        windows = _voting_windows(analysis, voters)
+
+        is_speech = analysis.ltsv > thresholds
+        running_votes = np.r_[0, np.cumsum(is_speech[windows])]
+        votes = running_votes[voters:] - running_votes[:-voters]
+
+        quantiles = rank_filter(np.log10(analysis.ltsv)[windows], rank=voters - needed, size=voters)
+        score = quantiles[voters // 2 :][: analysis.frames]
+
+        traces = _traces(analysis, settings, thresholds, vote_share=100 * votes / voters)
         return Decision(score, votes >= needed, traces, found={"threshold": float(np.median(thresholds))})
 
     def threshold_at(self, score: float) -> float:
         return 10**score
 
 
+def _voting_windows(analysis: Variability, voters: int) -> np.ndarray:
+    """Indices of long windows: those from i to i + `voters` - 1 are centred around frame i and vote on it.
+
+    At the recording's ends, the first and the last window stand in for those that are missing.
+    """
+    lead = (analysis.span + voters - 2) // 2
+    windows = np.arange(analysis.frames + voters - 1) - lead
+    return np.clip(windows, 0, len(analysis.ltsv) - 1)
+
+
 def _thresholds(analysis: Variability, settings: Settings) -> np.ndarray:
+    """γ for each long window: the user's number, or eq. 7 held within `leash` of where it starts."""
     ltsv = analysis.ltsv
     if settings["threshold"] != AUTO:
         return np.full(len(ltsv), settings["threshold"])
-    from_beginning = settings["start"] == "beginning"
-    noise = ltsv[:_START_WINDOWS] if from_beginning else _noise_like(analysis)
-    start = max(noise.mean() + settings["start_margin"] * noise.std(), 10 * _LEAST)
-    if not from_beginning and not analysis.noise_range:
-        steady = analysis.steady
-        start = 10 ** split(
-            np.log10(np.maximum(ltsv, steady)), least=math.log10(2 * steady), most=-1.5, share=0.4
-        )
-    followed = adaptive_threshold(
-        ltsv, start, len(noise) * from_beginning, settings["threshold_mix"], settings["buffer"]
-    )
-    return np.clip(followed, start / settings["leash"], start * settings["leash"])
+    noise_only = 0
+    if settings["start"] == "beginning":
+        noise_only = min(_START_WINDOWS, len(ltsv))
+        start = _start_above(ltsv[:noise_only], settings)
+    elif analysis.noise_range:
+        start = _start_above(_within(analysis, *analysis.noise_range), settings)
+    else:
+        start = _start_from_split(analysis)
+    adaptive = adaptive_threshold(ltsv, start, noise_only, settings["threshold_mix"], settings["buffer"])
+    return np.clip(adaptive, start / settings["leash"], start * settings["leash"])
 
 
-def _noise_like(analysis: Variability) -> np.ndarray:
-    """The values within the user's noise range, or else those of the steadiest half second."""
-    ltsv = analysis.ltsv
-    if analysis.noise_range:
-        first, stop = (round(seconds * FRAME_RATE) for seconds in analysis.noise_range)
-        first = min(first, len(ltsv) - 1)
-        return ltsv[first : max(stop - analysis.span + 1, first + 1)]
-    centre = int(np.argmin(moving_mean(ltsv, 25)))
-    return ltsv[max(centre - 25, 0) : centre + 26]
+def _start_above(noise_ltsv: np.ndarray, settings: Settings) -> float:
+    """The paper's first threshold, γ = μ + p σ of the noise's LTSV."""
+    return max(noise_ltsv.mean() + settings["start_margin"] * noise_ltsv.std(), _LEAST_THRESHOLD)
+
+
+def _start_from_split(analysis: Variability) -> float:
+    """Our first threshold where no stretch is known to be noise: between the two classes of log LTSV."""
+    log_ltsv = np.log10(np.maximum(analysis.ltsv, analysis.steady))
+    least = math.log10(_ABOVE_STEADY * analysis.steady)
+    return 10 ** split(log_ltsv, least=least, most=_SURELY_SPEECH, share=_SPLIT_SHARE)
+
+
+def _within(analysis: Variability, start: float, end: float) -> np.ndarray:
+    """The LTSV of the long windows that lie wholly between two times in seconds, or else of one window."""
+    first = min(round(start * FRAME_RATE), len(analysis.ltsv) - 1)
+    stop = round(end * FRAME_RATE) - analysis.span + 1
+    return analysis.ltsv[first : max(stop, first + 1)]
+
+
+def _traces(
+    analysis: Variability, settings: Settings, thresholds: np.ndarray, vote_share: np.ndarray
+) -> dict[str, Trace]:
+    """The LTSV and γ at the centre of each long window, and the votes at each frame."""
+    centres = np.arange(len(analysis.ltsv)) + analysis.span / 2
+    window_times = np.minimum(centres, analysis.frames - 0.5) / FRAME_RATE
+    times = frame_times(analysis.frames)
+    draggable = "" if settings["threshold"] == AUTO else "threshold"
+    share_needed = np.full(analysis.frames, settings["vote"])
+    return {
+        "ltsv": Trace(window_times, analysis.ltsv, lane="LTSV", unit="nat²", log=True),
+        "threshold": Trace(window_times, thresholds, lane="LTSV", log=True, parameter=draggable),
+        "vote_share": Trace(times, vote_share, lane="Votes", unit="%", hidden=True),
+        "votes_needed": Trace(times, share_needed, lane="Votes", unit="%", parameter="vote"),
+    }

@@ -10,6 +10,11 @@ from vadgui.detectors.parts.compound import SNR_COLUMNS, CompoundDetector, Plane
 from vadgui.dsp.margin import Rbf, kernel_pca, maximum_margin
 from vadgui.dsp.threshold import split
 
+_LEAST_SNR = 1e-9
+"""Our choice: digital silence has an SNR of 0, which has no logarithm."""
+_NO_SPEECH_MARGIN = -1.0
+"""Our choice for every frame when clustering finds one class: the edge of the margin, on the noise's side."""
+
 
 class Mmc(CompoundDetector):
     id = "mmc"
@@ -28,15 +33,28 @@ class Mmc(CompoundDetector):
     )  # fmt: skip
 
     def fit(self, kernel: Rbf, labels: np.ndarray | None, settings: Settings) -> Plane:
-        matrix, snr = kernel(kernel.points), kernel.points[:, :SNR_COLUMNS].mean(axis=1, dtype=float)
+        """Cluster the kernel's points in two, without labels (section II-B).
+
+        1. Kernel PCA gives each point its g coordinates φ(x).
+        2. Our first guess at the labels y splits the points by their log SNR.
+        3. From there, w, b and y minimise w·w / 2 + C mean(max(0, 1 - y (w·φ(x) + b))) (eq. 1), under the
+           class balance bound.
+        4. Clusters have no names: we call the one with the higher SNR speech.
+        """
+        matrix = kernel(kernel.points)
         coordinates, projection = kernel_pca(matrix, settings["components"])
-        level = np.log(snr + 1e-9)
-        guess = level > split(level, least=-np.inf, most=np.inf)
+
+        snr = kernel.points[:, :SNR_COLUMNS].mean(axis=1, dtype=float)
+        log_snr = np.log(snr + _LEAST_SNR)
+        guess = log_snr > split(log_snr, least=-np.inf, most=np.inf)
+
         weights, offset = maximum_margin(coordinates, guess, settings["cost"], settings["balance"])
-        upper = coordinates @ weights + offset > 0
-        if upper.all() or not upper.any():
-            return Plane(kernel, np.zeros(len(matrix)), -1.0)
-        # Clusters have no names: speech is the one with the higher SNR.
-        sign = 1 if snr[upper].mean() > snr[~upper].mean() else -1
-        by_point = projection @ weights
-        return Plane(kernel, sign * by_point, sign * (offset - float(matrix.mean(axis=0) @ by_point)))
+        positive = coordinates @ weights + offset > 0
+        if positive.all() or not positive.any():
+            return Plane(kernel, np.zeros(len(matrix)), _NO_SPEECH_MARGIN)
+        sign = 1 if snr[positive].mean() > snr[~positive].mean() else -1
+
+        # Fold the projection and its centring into the plane, which then takes a frame's kernel row as it is.
+        point_weights = projection @ weights
+        point_offset = offset - float(matrix.mean(axis=0) @ point_weights)
+        return Plane(kernel, sign * point_weights, sign * point_offset)

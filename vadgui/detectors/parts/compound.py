@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,22 +19,52 @@ from vadgui.dsp.margin import Rbf
 from vadgui.dsp.roc import Roc
 from vadgui.dsp.sliding import moving_mean, window_sums
 
-SNR_COLUMNS = 32
+_BANDS = 16
+"""The paper's N (section IV)."""
+SNR_COLUMNS = 2 * _BANDS
+"""MO-SNR has each band's a posteriori and a priori SNR (eq. 4)."""
+_COLUMNS = SNR_COLUMNS + _BANDS
+"""MO-MP adds one value for each band (eq. 11)."""
+
+# The rest are our choices.
 BETAS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
-_STEADY_NOISE, _SURELY_SPEECH = 0.035, 1.0  # mean log ratios
+"""The paper searches β on a grid that it does not give. These are half a decade apart."""
+_NEUTRAL_BETA = 1.0
+"""Leaves the sub-features as they are, when there is no reference to search by."""
+_LEAST_SPREAD = 1e-3
+"""Gives the kernel a width when all frames are alike."""
+_LINEAR_SPREAD_QUANTILE = 0.3
+"""Low enough to measure the distances among noise and weak speech. See `_spread`."""
+_STEADY_NOISE = 0.035
+"""The guard takes a mean log ratio below this for steady noise."""
+_SURELY_SPEECH = 1.0
+"""The guard takes a mean log ratio above this for speech."""
+_LEAST_LOG_RATIO = 1e-3
+"""The guard takes the logarithm of the mean log ratio, which can be 0 or less."""
+_GUARD_SLOPE = 5
+"""Makes the pull set in steeply: it reaches 1 about a quarter beyond either bound."""
+
+# The share of the work that is done after each step of `analyse`.
+_BANDS_DONE = 0.5
+_FEATURES_DONE = 0.6
+_PLANE_DONE = 0.7
 
 
 def compound_features(bands: Bands, reach: int, compress: bool, first: int, stop: int) -> np.ndarray:
-    """MO-SNR (eq. 5) in the first `SNR_COLUMNS` columns and MO-MP (eq. 11) in the rest, before β."""
-    width = 2 * reach + 1
-    single = np.hstack(
-        [mirrored(each, first - reach, stop + reach) for each in (bands.posterior, bands.prior)]
-    )
-    best = best_hypothesis_ratios(bands.ratios, reach, first, stop).astype(np.float32)
+    """MO-SNR (eq. 5) in the first `SNR_COLUMNS` columns and MO-MP (eq. 11) in the rest, before β.
+
+    There is a row for each frame from `first` to `stop`. `reach` is the paper's m.
+    """
+    posterior = mirrored(bands.posterior, first - reach, stop + reach)
+    prior = mirrored(bands.prior, first - reach, stop + reach)
+    so_snr = np.hstack([posterior, prior])  # eq. 4
+    mo_mp = best_hypothesis_ratios(bands.ratios, reach, first, stop).astype(np.float32)
     if compress:
-        single, best = np.log1p(single), np.arcsinh(best / np.float32(reach + 1))
-    snr = window_sums(single, width, first) / np.float32(width)
-    return np.hstack([snr, best])
+        so_snr = np.log1p(so_snr)
+        mo_mp = np.arcsinh(mo_mp / np.float32(reach + 1))
+    width = 2 * reach + 1
+    mo_snr = window_sums(so_snr, width, first) / np.float32(width)
+    return np.hstack([mo_snr, mo_mp])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +79,21 @@ class Plane:
         return self.kernel(features) @ self.weights.astype(np.float32) + self.offset
 
 
+class _Fit(NamedTuple):
+    """A plane, and the β of the features that it was fitted to."""
+
+    beta: float
+    plane: Plane
+
+
 @dataclass(frozen=True)
 class Margins:
     """For each frame the margin, the means of the two sub-features, and the mean log ratio around it."""
 
     margin: np.ndarray
-    snr: np.ndarray
-    probability: np.ndarray
-    evidence: np.ndarray
+    mo_snr: np.ndarray
+    mo_mp: np.ndarray
+    log_ratio: np.ndarray
     beta: float
     note: str
 
@@ -115,78 +152,117 @@ class CompoundDetector(Detector):
         return settings["beta"] == AUTO
 
     def analyse(self, signal: Signal, settings: Settings) -> Margins:
-        bands = bands_of(signal, settings, part(signal.progress, 0, 0.5))
+        """Fit a plane to a sample of the frames, and measure each frame's margin from it.
+
+        1. MO-SNR is each band's a posteriori and a priori SNR, averaged over 2m + 1 frames (eq. 4 and 5).
+        2. MO-MP is each band's log likelihood under the best hypothesis on those frames with speech in the
+           middle, less that under the best without (eq. 6 to 11). Compressing the two is ours.
+        3. MO-CF is x = (MO-SNR / β, MO-MP) (eq. 3).
+        4. `fit` finds the plane (w, b) in the space of an RBF kernel.
+        5. The margin is f(x) = w·φ(x) + b (eq. 2).
+        """
+        bands = bands_of(signal, settings, part(signal.progress, 0, _BANDS_DONE))
         features = fill_blocks(
-            np.empty((signal.frames, 48), np.float32),
+            np.empty((signal.frames, _COLUMNS), np.float32),
             partial(compound_features, bands, settings["reach"], settings["features"] == "compressed"),
-            part(signal.progress, 0.5, 0.6),
+            part(signal.progress, _BANDS_DONE, _FEATURES_DONE),
         )
-        snr, probability = features[:, :SNR_COLUMNS].mean(axis=1), features[:, SNR_COLUMNS:].mean(axis=1)
+        mo_snr = features[:, :SNR_COLUMNS].mean(axis=1)
+        mo_mp = features[:, SNR_COLUMNS:].mean(axis=1)
+
         labels, note = self.labels(signal, settings)
-        chosen = _sample(
-            np.arange(signal.frames) if labels is None else np.flatnonzero(labels >= 0), settings
-        )
-        beta, plane = self._search(signal, settings, features[chosen], chosen, labels)
+        beta, plane = self._fit_to_sample(signal, settings, features, labels)
         if settings["beta"] == AUTO and signal.reference is not None:
             note += " β was chosen on the reference."
+
         features[:, :SNR_COLUMNS] /= beta
         margin = fill_blocks(
             np.empty(signal.frames),
             lambda first, stop: plane.margins(features[first:stop]),
-            part(signal.progress, 0.7, 1),
+            part(signal.progress, _PLANE_DONE, 1),
         )
-        evidence = moving_mean(np.arcsinh(bands.ratio), settings["reach"] // 2)
-        return Margins(margin, snr, probability, evidence, beta, note.strip())
+        # For the guard. The asinh keeps one loud frame from ruling the mean.
+        log_ratio = moving_mean(np.arcsinh(bands.ratio), settings["reach"] // 2)
+        return Margins(margin, mo_snr, mo_mp, log_ratio, beta, note.strip())
 
-    def _search(
-        self,
-        signal: Signal,
-        settings: Settings,
-        sample: np.ndarray,
-        chosen: np.ndarray,
-        labels: np.ndarray | None,
-    ) -> tuple[float, Plane]:
-        """The β with the best AUC on the sample, and its plane. With no reference to judge by, β is 1."""
-        truth = np.full(len(chosen), -1) if signal.reference is None else signal.reference[chosen]
-        searched = BETAS if (truth == 0).any() and (truth == 1).any() else (1.0,)
-        fitted = []
-        for beta in searched if settings["beta"] == AUTO else (settings["beta"],):
-            signal.progress(0.6)
-            points = sample.copy()
+    def _fit_to_sample(
+        self, signal: Signal, settings: Settings, features: np.ndarray, labels: np.ndarray | None
+    ) -> _Fit:
+        """The plane for the user's β, or for the β with the best AUC on the sample (section III)."""
+        usable = np.arange(signal.frames) if labels is None else np.flatnonzero(labels >= 0)
+        sample = _sample(usable, settings)
+        sample_labels = None if labels is None else labels[sample]
+        reference = np.full(len(sample), -1) if signal.reference is None else signal.reference[sample]
+        betas = _betas_to_try(settings, reference)
+        fits = []
+        aucs = []
+        for beta in betas:
+            signal.progress(_FEATURES_DONE)
+            points = features[sample]  # a copy
             points[:, :SNR_COLUMNS] /= beta
-            kernel = Rbf(points, settings["kernel_width"] * max(_spread(points, settings), 1e-3))
-            plane = self.fit(kernel, None if labels is None else labels[chosen], settings)
-            margins = plane.margins(points) if len(searched) > 1 else np.zeros(len(points))
-            curve = Roc.of(margins[truth == 1], margins[truth == 0])
-            fitted.append((curve.auc if curve else 0.0, beta, plane))
-        return max(fitted, key=lambda each: each[0])[1:]
+            width = settings["kernel_width"] * max(_spread(points, settings), _LEAST_SPREAD)
+            plane = self.fit(Rbf(points, width), sample_labels, settings)
+            if len(betas) == 1:
+                return _Fit(beta, plane)
+            fits.append(_Fit(beta, plane))
+            aucs.append(_auc(plane.margins(points), reference))
+        return fits[aucs.index(max(aucs))]
 
     def decide(self, analysis: Margins, settings: Settings) -> Decision:
-        evidence, times = np.maximum(analysis.evidence, 1e-3), frame_times(len(analysis.margin))
-        pull = np.arcsinh(5 * np.log(evidence / np.clip(evidence, _STEADY_NOISE, _SURELY_SPEECH)))
-        score = steadied(analysis.margin + settings["guard"] * pull, settings)
+        """Speech is where the margin f(x) exceeds η (eq. 2).
+
+        Before that test come two steps of ours: `guard` times `_guard_pull` is added to the margin, and the
+        running median is taken.
+        """
+        guarded = analysis.margin + settings["guard"] * _guard_pull(analysis.log_ratio)
+        score = steadied(guarded, settings)
+        times = frame_times(len(score))
         linear = settings["features"] == "linear"
         decision = by_threshold(
             score,
             settings["threshold"],
             "margin",
             "Margin",
-            mo_snr=Trace(times, analysis.snr, lane="MO-CF", log=linear),
-            mo_mp=Trace(times, analysis.probability, lane="MO-CF", log=linear),
+            mo_snr=Trace(times, analysis.mo_snr, lane="MO-CF", log=linear),
+            mo_mp=Trace(times, analysis.mo_mp, lane="MO-CF", log=linear),
         )
         return replace(decision, found={"beta": analysis.beta}, note=analysis.note)
 
 
+def _betas_to_try(settings: Settings, reference: np.ndarray) -> tuple[float, ...]:
+    """A search needs a reference with both classes to judge by."""
+    if settings["beta"] != AUTO:
+        return (settings["beta"],)
+    if (reference == 0).any() and (reference == 1).any():
+        return BETAS
+    return (_NEUTRAL_BETA,)
+
+
+def _auc(margins: np.ndarray, reference: np.ndarray) -> float:
+    curve = Roc.of(margins[reference == 1], margins[reference == 0])
+    return curve.auc if curve else 0.0
+
+
+def _guard_pull(log_ratio: np.ndarray) -> np.ndarray:
+    """Negative below `_STEADY_NOISE`, positive above `_SURELY_SPEECH`, and 0 between them."""
+    log_ratio = np.maximum(log_ratio, _LEAST_LOG_RATIO)
+    within_bounds = np.clip(log_ratio, _STEADY_NOISE, _SURELY_SPEECH)
+    excess = np.log(log_ratio / within_bounds)
+    return np.arcsinh(_GUARD_SLOPE * excess)
+
+
 def _spread(points: np.ndarray, settings: Settings) -> float:
-    """The typical distance between two frames.
+    """The typical distance between two frames: for compressed features, the root mean square.
 
     Linear features span many decades. A mean would measure the loudest frames alone, and leave weak speech
     and noise in one point, so a low quantile stands in for it.
     """
     if settings["features"] == "compressed":
-        return float(np.sqrt(2 * points.var(axis=0, dtype=float).sum()))
+        total_variance = points.var(axis=0, dtype=float).sum()
+        return float(np.sqrt(2 * total_variance))
     others = np.random.default_rng(0).permutation(points)
-    return float(np.quantile(np.linalg.norm(points - others, axis=1), 0.3))
+    distances = np.linalg.norm(points - others, axis=1)
+    return float(np.quantile(distances, _LINEAR_SPREAD_QUANTILE))
 
 
 def _sample(frames: np.ndarray, settings: Settings) -> np.ndarray:
@@ -194,5 +270,6 @@ def _sample(frames: np.ndarray, settings: Settings) -> np.ndarray:
     count = settings["sample"]
     if len(frames) <= count:
         return frames
+    stretch_length = len(frames) / count
     places = np.arange(count) + np.random.default_rng(settings["seed"]).random(count)
-    return frames[(places * (len(frames) / count)).astype(int)]
+    return frames[(places * stretch_length).astype(int)]
