@@ -130,7 +130,7 @@ def hour(user: Driver, folder: Path) -> None:
     taken = until(lambda: all(run.exact for run in user.runs) and not user.workspace.jobs.busy)
     print(f"An hour, five detectors: {taken / 1000:.1f} s, longest stall {stalls.longest:.0f} ms")
     starts = np.arange(10000) * 0.36
-    user.workspace.labels.edit_speech("Many", Segments.between(starts, starts + 0.2))
+    user.workspace.labels.edit_rows("Many", Segments.between(starts, starts + 0.2))
     user.settle()
     user.view.show(1800, 1860)
     for run, name in zip(user.runs, ("window_frames", "whitening"), strict=False):

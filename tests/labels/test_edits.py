@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from vadgui.labels import edits
 from vadgui.labels.reference import by_energy_rule
+from vadgui.labels.revisions import Patch
 from vadgui.labels.segments import Segments
 
 times = st.integers(0, 200).map(lambda n: n / 100)
@@ -58,7 +59,7 @@ def test_moving_an_edge_loses_no_text(before, index, at_end, time):
 
 @given(segments, segments)
 def test_a_patch_goes_both_ways(old, new):
-    patch = edits.Patch.between(old, new)
+    patch = Patch.between(old, new)
     assert patch.apply(old) == new and patch.apply(new, backwards=True) == old
 
 

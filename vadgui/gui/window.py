@@ -8,6 +8,7 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBar, QWidget
 
 from vadgui.files import RESOURCES
+from vadgui.gui.commands.channels import ChannelCommands
 from vadgui.gui.commands.detectors import DetectorCommands
 from vadgui.gui.commands.experiments import ExperimentCommands
 from vadgui.gui.commands.exporting import ExportCommands
@@ -17,6 +18,7 @@ from vadgui.gui.commands.labels import LabelCommands
 from vadgui.gui.commands.learning import LearningCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
+from vadgui.gui.commands.reviewing import ReviewCommands
 from vadgui.gui.commands.view import ViewCommands
 from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
@@ -81,8 +83,10 @@ class Window(QMainWindow):
         file_menu.addSeparator()
         shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
-        self.labelling = LabelCommands(shell, self.playing.player)
-        self.learning = LearningCommands(shell, self.labelling.editor)
+        self.channels = ChannelCommands(shell)
+        self.labelling = LabelCommands(shell)
+        self.reviewing = ReviewCommands(shell, self.playing.player)
+        self.learning = LearningCommands(shell, self.reviewing.reviewer)
         self.detecting, self.helping = DetectorCommands(shell, plugins or []), HelpCommands(shell)
         self.detectors, self.noise = DetectorsPanel(shell), NoisePanel(shell)
         self.parameters, self.segments, self.status = (

@@ -1,6 +1,6 @@
 """Edits of segments. Each returns new segments; where two come to overlap they merge, and no text is lost."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,18 +8,25 @@ from vadgui.dsp.grid import FRAME_RATE
 from vadgui.labels.segments import Segments, join_texts
 
 SHORTEST = 0.001
+IsSpeech = Callable[[str], bool]
+"""Tells a tier's speech from its other rows, such as "sil", by their texts."""
 
 
-def _without(segments: Segments, which: slice) -> Segments:
-    return Segments.chain(segments.take(slice(which.start)), segments.take(slice(which.stop, None)))
+def _always(_text: str) -> bool:
+    return True
 
 
-def mark(segments: Segments, start: float, end: float, text: str = "") -> Segments:
-    """Add a segment, which takes in those that it overlaps."""
+def mark(
+    segments: Segments, start: float, end: float, text: str = "", is_speech: IsSpeech = _always
+) -> Segments:
+    """Add a segment. It takes in those of its kind, speech or not, that it overlaps, and cuts the others."""
     if not len(new := Segments.span(start, end, text)):
         return segments
     which = segments.overlapping(new.starts[0], new.ends[0])
-    return Segments.chain(_without(segments, which), Segments.of([*segments.take(which), *new]))
+    overlapped = segments.take(which)
+    alike = np.array([is_speech(each) == is_speech(text) for each in overlapped.texts], bool)
+    joined = Segments.of([*overlapped.take(alike), *new])
+    return Segments.chain(segments.without(which), joined, overlapped.take(~alike) - new)
 
 
 def clear(segments: Segments, start: float, end: float) -> Segments:
@@ -42,33 +49,38 @@ def split(segments: Segments, time: float) -> Segments:
     if min(time - start, end - time) < SHORTEST:
         return segments
     return Segments.chain(
-        _without(segments, slice(index, index + 1)), Segments.of([(start, time, text), (time, end, text)])
+        segments.without(slice(index, index + 1)), Segments.of([(start, time, text), (time, end, text)])
     )
 
 
-def merge(segments: Segments, which: slice) -> Segments:
-    """Make one segment of several neighbours and the pauses between them."""
+def merge(segments: Segments, which: slice, is_speech: IsSpeech = _always) -> Segments:
+    """Make one segment of several neighbours and the pauses between them. It is speech if one of them is."""
     merged = segments.take(which)
     if len(merged) < 2:
         return segments
-    return Segments.chain(
-        _without(segments, which), Segments.span(merged.starts[0], merged.ends[-1], join_texts(merged.texts))
-    )
+    texts = [text for text in merged.texts if is_speech(text)] or merged.texts[:1]
+    whole = Segments.span(merged.starts[0], merged.ends[-1], join_texts(texts))
+    return Segments.chain(segments.without(which), whole)
 
 
-def reshape(segments: Segments, index: int, start: float, end: float, text: str | None = None) -> Segments:
+def reshape(
+    segments: Segments,
+    index: int,
+    start: float,
+    end: float,
+    text: str | None = None,
+    is_speech: IsSpeech = _always,
+) -> Segments:
     """Give one segment other times, and perhaps another text."""
     if end - start < SHORTEST / 2:
         return segments
-    return mark(
-        _without(segments, slice(index, index + 1)),
-        start,
-        end,
-        segments.texts[index] if text is None else text,
-    )
+    others = segments.without(slice(index, index + 1))
+    return mark(others, start, end, segments.texts[index] if text is None else text, is_speech)
 
 
-def move_edge(segments: Segments, index: int, at_end: bool, time: float) -> Segments:
+def move_edge(
+    segments: Segments, index: int, at_end: bool, time: float, is_speech: IsSpeech = _always
+) -> Segments:
     """An edge that two segments share moves for both. No edge passes the other edge of its segment."""
     left = index if at_end else index - 1
     if 0 <= left < len(segments) - 1 and segments.ends[left] == segments.starts[left + 1]:
@@ -77,11 +89,13 @@ def move_edge(segments: Segments, index: int, at_end: bool, time: float) -> Segm
             return segments
         time = min(max(time, start + SHORTEST), end - SHORTEST)
         pair = Segments.of([(start, time, first), (time, end, second)])
-        return Segments.chain(_without(segments, slice(left, left + 2)), pair)
+        return Segments.chain(segments.without(slice(left, left + 2)), pair)
     start, end, _ = segments.row(index)
     if at_end:
-        return reshape(segments, index, start, max(time, start + SHORTEST))
-    return reshape(segments, index, min(time, end - SHORTEST), end)
+        end = max(time, start + SHORTEST)
+    else:
+        start = min(time, end - SHORTEST)
+    return reshape(segments, index, start, end, None, is_speech)
 
 
 def snap(time: float, lanes: list[Segments], tolerance: float) -> float:
@@ -92,28 +106,3 @@ def snap(time: float, lanes: list[Segments], tolerance: float) -> float:
         near += edges[max(index - 1, 0) : index + 1].tolist()
     best = min(near, key=lambda edge: abs(edge - time), default=np.inf)
     return best if abs(best - time) <= tolerance else round(time * FRAME_RATE) / FRAME_RATE
-
-
-@dataclass(frozen=True)
-class Patch:
-    """The rows that an edit changed, so that a step of undo costs little however long the file is."""
-
-    first: int
-    before: Segments
-    after: Segments
-
-    @classmethod
-    def between(cls, old: Segments, new: Segments) -> "Patch":
-        def alike(ours: Segments, theirs: Segments) -> np.ndarray:
-            same = (ours.starts == theirs.starts) & (ours.ends == theirs.ends) & (ours.texts == theirs.texts)
-            return np.asarray(same, bool)
-
-        common = min(len(old), len(new))
-        first = int(np.argmin(np.r_[alike(old.take(slice(common)), new.take(slice(common))), False]))
-        tails = (each.take(slice(len(each) - common + first, None)) for each in (old, new))
-        last = int(np.argmin(np.r_[alike(*tails)[::-1], False]))
-        return cls(first, *(each.take(np.arange(first, len(each) - last)) for each in (old, new)))
-
-    def apply(self, segments: Segments, *, backwards: bool = False) -> Segments:
-        gone, come = (self.after, self.before) if backwards else (self.before, self.after)
-        return Segments.chain(_without(segments, slice(self.first, self.first + len(gone))), come)

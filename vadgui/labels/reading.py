@@ -1,7 +1,6 @@
 """From a parsed label file to a reference: which tier, which units, and which texts are speech."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
@@ -16,14 +15,10 @@ from vadgui.labels.formats.rttm import recording_id
 from vadgui.labels.parsing import parse_file
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Row, Segments
+from vadgui.labels.texts import TextRule
 
-NON_SPEECH = frozenset(
-    "sil sp pau epi h# silent silence non-speech nonspeech non_speech no_speech no-speech noise music "  # noqa: SIM905
-    "noenergy pause 0 0.0 false ♪".split()
-) | {"non speech", "no speech"}
 ALL_TIERS = "*"
 _SPEECH_TIERS = ("speech", "vad", "sad", "silences")
-_BRACKETS = re.compile(r"^[<\[(!]\s*|\s*[>\])]$")
 _LONGEST_PLAUSIBLE, _SHORTEST_PLAUSIBLE = 24 * 3600, 0.004
 
 
@@ -69,12 +64,9 @@ class Imported:
 
 
 def is_speech(text: str, file: LabelFile, choices: Choices) -> bool:
-    folded = text.casefold()
-    if folded in choices.speech or folded in choices.non_speech:
-        return folded in choices.speech
-    if not file.texts_are_classes:
-        return True
-    return _BRACKETS.sub("", folded) not in NON_SPEECH if text else file.empty_is_speech
+    if not text and file.texts_are_classes and "" not in choices.speech | choices.non_speech:
+        return file.empty_is_speech
+    return TextRule(file.texts_are_classes, choices.speech, choices.non_speech).is_speech(text)
 
 
 def tier_of_recording(file: LabelFile, name: str) -> str | None:

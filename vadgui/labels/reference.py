@@ -1,6 +1,6 @@
 """The labels that detectors are scored against."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Reference:
     """Where the labels first came from, in words."""
     detectors: tuple[str, ...] = ()
     """The ids of the detectors whose lanes were copied into it. Their scores are flattered."""
+    labelled: bool = True
+    """False while nothing says where the speech is. There are no scores then."""
 
     def frames(self, count: int, start: float = 0.0, *, checked_only: bool = False) -> np.ndarray:
         """For each 10 ms frame 1 (speech), 0 (none) or -1 (unknown)."""
@@ -31,12 +33,6 @@ class Reference:
         if checked_only:
             flags[~self.checked.to_frames(count, start)] = -1
         return flags
-
-    def beneath_checked(self, old: "Reference") -> "Reference":
-        """These labels, except in the ranges that have been checked in `old`."""
-        speech = Segments.chain(old.speech & old.checked, self.speech - old.checked)
-        ignored = (old.ignored & old.checked) | (self.ignored - old.checked)
-        return replace(self, speech=speech, ignored=ignored, checked=old.checked)
 
 
 def by_energy_rule(samples: np.ndarray, sample_rate: int, progress: Progress = quietly) -> Reference:

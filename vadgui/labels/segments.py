@@ -14,7 +14,10 @@ Row = tuple[float, float, str]
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Immutable. Segments have a positive length in seconds; they may touch but never overlap."""
+    """Immutable. Segments have a positive length in seconds; they may touch but never overlap.
+
+    The rows of a point tier are kept in this class too. They have no length, and `points.py` edits them.
+    """
 
     starts: np.ndarray
     ends: np.ndarray
@@ -67,6 +70,18 @@ class Segments:
         )
         return cls(starts, ends, texts).take(np.argsort(starts, kind="stable"))
 
+    @classmethod
+    def union(cls, parts: Iterable["Segments"]) -> "Segments":
+        """All that any part covers, without texts."""
+        parts = [cls.of(), *parts]
+        # Sorted apart, the starts and the ends still show where nothing is covered.
+        starts = np.sort(np.concatenate([part.starts for part in parts]), kind="stable")
+        ends = np.sort(np.concatenate([part.ends for part in parts]), kind="stable")
+        if not len(starts):
+            return cls.of()
+        apart = starts[1:] > ends[:-1]
+        return cls.between(starts[np.r_[True, apart]], ends[np.r_[apart, True]])
+
     def __len__(self) -> int:
         return len(self.starts)
 
@@ -89,6 +104,9 @@ class Segments:
 
     def take(self, which: slice | np.ndarray) -> "Segments":
         return Segments(self.starts[which], self.ends[which], self.texts[which])
+
+    def without(self, which: slice) -> "Segments":
+        return Segments(*(np.delete(column, which) for column in (self.starts, self.ends, self.texts)))
 
     @property
     def duration(self) -> float:
@@ -129,10 +147,7 @@ class Segments:
 
     def merged(self) -> "Segments":
         """Without texts, and with touching segments joined."""
-        if not len(self):
-            return self
-        apart = self.starts[1:] > self.ends[:-1]
-        return Segments.between(self.starts[np.r_[True, apart]], self.ends[np.r_[apart, True]])
+        return Segments.union([self])
 
     def gaps(self, start: float = -np.inf, end: float = np.inf) -> "Segments":
         """All that is not covered between two times."""
@@ -156,7 +171,7 @@ class Segments:
 
     def __or__(self, other: "Segments") -> "Segments":
         """All that either covers, without texts."""
-        return (self.gaps() & other.gaps()).gaps()
+        return Segments.union([self, other])
 
     def within(self, start: float, end: float) -> "Segments":
         return self.take(self.overlapping(start, end)) & Segments.span(start, end)

@@ -1,4 +1,7 @@
-"""The label edits that act on the selection. A selection that matches a segment has selected that segment."""
+"""The edits that act on the selection, in the tier in focus.
+
+A selection that matches a segment has selected that segment, and a cursor on a point that point.
+"""
 
 from dataclasses import replace
 
@@ -6,24 +9,34 @@ import numpy as np
 
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import VadguiError
-from vadgui.labels import doubts, edits
-from vadgui.labels.reference import ENERGY_RULE, Reference
+from vadgui.labels import edits, points, tier_edits
+from vadgui.labels.document import Tier
 from vadgui.labels.segments import Segments
-from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
 NUDGE = 1 / FRAME_RATE
+INSIDE = 1e-6
+"""Seconds: times this close are the same, and this far from an edge lies within its segment."""
+_TYPED_PRECISION = 5e-4  # times are shown to the millisecond
+
+
+def row_at(tier: Tier, time: float, tolerance: float = INSIDE) -> int | None:
+    """The segment that holds a time, or the point within `tolerance` of it."""
+    return points.nearest(tier.rows, time, tolerance) if tier.points else tier.rows.index_at(time)
+
+
+def timed(tier: Tier) -> Tier:
+    """`tier`, if its times can be edited."""
+    if not tier.timed:
+        raise VadguiError(f"{tier.title!r} takes its times from its parent tier; only its texts can change.")
+    return tier
 
 
 class Editor:
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._labels, self._view = workspace, workspace.labels, workspace.view
-        self._passed = Segments.of()
-        workspace.opened.connect(lambda: setattr(self, "_passed", Segments.of()))
-
-    @property
-    def _speech(self) -> Segments:
-        return self._labels.reference.speech
+        self._workspace = workspace
+        self._labels = workspace.labels
+        self._view = workspace.view
 
     @property
     def _duration(self) -> float:
@@ -41,172 +54,154 @@ class Editor:
     def segment(self) -> int | None:
         """The selected segment, or the one under the cursor."""
         start, end = self._view.selection
-        index = self._speech.index_at(start)
+        index = row_at(self._labels.tier, start)
         if index is None or start == end:
             return index
-        first, last, _ = self._speech.row(index)
-        return index if abs(first - start) + abs(self._view.clamp(last) - end) < 1e-6 else None
+        first, last, _ = self._labels.tier.rows.row(index)
+        return index if abs(first - start) + abs(self._view.clamp(last) - end) < INSIDE else None
 
     def _range(self) -> tuple[float, float]:
         """The selection; for a cursor, the segment under it."""
-        return self.selection if (index := self.segment) is None else self._speech.row(index)[:2]
+        return self.selection if (index := self.segment) is None else self._labels.tier.rows.row(index)[:2]
 
     def select_segment(self, index: int) -> None:
-        self._view.select(*self._speech.row(index)[:2])
+        self._view.select(*self._labels.tier.rows.row(index)[:2])
         self._view.reveal(*self._view.selection)
 
-    def _edit(self, title: str, speech: Segments, inside: float) -> None:
-        self._labels.edit_speech(title, speech)
-        if (index := speech.index_at(inside)) is not None:
-            self._view.select(*speech.row(index)[:2])
+    def _edit(self, title: str, rows: Segments, select_at: float) -> None:
+        self._labels.edit_rows(title, rows)
+        if (index := row_at(self._labels.tier, select_at)) is not None:
+            self._view.select(*self._labels.tier.rows.row(index)[:2])
 
-    def step(self, direction: int) -> None:
-        """Select the next or the previous segment."""
-        start, starts = self._view.selection[0], self._speech.starts
-        onward = np.searchsorted(starts, start, "right" if self._view.has_selection else "left")
-        index = int(onward if direction > 0 else np.searchsorted(starts, start, "left") - 1)
-        if 0 <= index < len(starts):
+    def step(self, direction: int) -> bool:
+        """Select the next or the previous segment, if there is one."""
+        tier, start = self._labels.tier, self._view.selection[0]
+        if direction < 0:
+            index = int(np.searchsorted(tier.rows.starts, start, "left")) - 1
+        else:
+            is_selected = self._view.has_selection or tier.points
+            index = int(np.searchsorted(tier.rows.starts, start, "right" if is_selected else "left"))
+        if exists := 0 <= index < len(tier.rows):
             self.select_segment(index)
+        return exists
 
     def mark(self) -> None:
-        self._edit("Mark speech", edits.mark(self._speech, *self.selection), sum(self.selection) / 2)
+        """In a point tier, add a point at the cursor."""
+        tier = timed(self._labels.tier)
+        start, end = self.selection
+        if tier.points:
+            self._edit("Add a point", points.add(tier.rows, start), start)
+        else:
+            marked = edits.mark(tier.rows, start, end, "", tier.texts.is_speech)
+            self._edit("Mark speech", marked, (start + end) / 2)
 
     def clear(self) -> None:
-        self._labels.edit_speech("Clear", edits.clear(self._speech, *self._range()))
+        tier = timed(self._labels.tier)
+        clear = points.clear if tier.points else edits.clear
+        self._labels.edit_rows("Clear", clear(tier.rows, *self._range()))
+
+    def _split_times(self) -> tuple[float, ...]:
+        view = self._view
+        if view.playhead is not None:
+            return (round(view.playhead, 2),)
+        if not view.has_selection or self.segment is None:
+            return self.selection
+        start, end = view.selection
+        if view.pointer is not None and start < view.pointer < end:
+            return (round(view.pointer, 2),)
+        return (round((start + end) / 2, 2),)
 
     def split(self) -> None:
         """At the playhead, the cursor or the selection's edges; in a selected segment, at the pointer."""
-        view, speech = self._view, self._speech
-        times: tuple[float, ...] = self.selection if view.playhead is None else (round(view.playhead, 2),)
-        if view.playhead is None and view.has_selection and self.segment is not None:
-            pointed = view.pointer is not None and view.selection[0] < view.pointer < view.selection[1]
-            times = (round(view.pointer if pointed and view.pointer else sum(view.selection) / 2, 2),)
+        rows, times = timed(self._labels.tier).rows, self._split_times()
         for time in times:
-            speech = edits.split(speech, time)
-        self._edit("Split", speech, times[0])
+            rows = edits.split(rows, time)
+        self._edit("Split", rows, times[0])
 
     def merge(self) -> None:
         """The segments in the selection; or one with the next; or those on either side of a pause."""
-        which = self._speech.overlapping(*self._range())
+        tier = timed(self._labels.tier)
+        which = tier.rows.overlapping(*self._range())
         if which.stop - which.start < 2:
-            first = which.start - (which.stop == which.start)
+            first = which.start - 1 if which.stop == which.start else which.start
             which = slice(first, first + 2)
-        if which.start >= 0 and which.stop <= len(self._speech):
-            self._edit("Merge", edits.merge(self._speech, which), float(self._speech.starts[which.start]))
+        if not tier.points and which.start >= 0 and which.stop <= len(tier.rows):
+            merged = edits.merge(tier.rows, which, tier.texts.is_speech)
+            self._edit("Merge", merged, float(tier.rows.starts[which.start]))
 
     def nudge_edge(self, at_end: bool, direction: int) -> None:
-        if (index := self.segment) is not None:
-            start, end, _ = self._speech.row(index)
-            moved = edits.move_edge(
-                self._speech, index, at_end, self._within((end if at_end else start) + direction * NUDGE)
-            )
-            self._edit("Nudge edge", moved, start if at_end else end - 1e-6)
+        tier = timed(self._labels.tier)
+        if tier.points:
+            self.nudge(direction)
+        elif (index := self.segment) is not None:
+            start, end, _ = tier.rows.row(index)
+            time = self._within((end if at_end else start) + direction * NUDGE)
+            moved = edits.move_edge(tier.rows, index, at_end, time, tier.texts.is_speech)
+            self._edit("Nudge edge", moved, start if at_end else end - INSIDE)
 
     def nudge(self, direction: int) -> None:
         if (index := self.segment) is not None:
-            start, end, _ = self._speech.row(index)
+            start, end, text = timed(self._labels.tier).rows.row(index)
             shift = min(max(direction * NUDGE, -start), max(self._duration - end, 0))
-            self._edit(
-                "Nudge segment",
-                edits.reshape(self._speech, index, start + shift, end + shift),
-                start + shift + 1e-6,
-            )
+            self._put("Nudge", index, start + shift, end + shift, text)
+
+    def _put(self, title: str, index: int | None, start: float, end: float, text: str) -> None:
+        tier = self._labels.tier
+        others = tier.rows if index is None else tier.rows.without(slice(index, index + 1))
+        if tier.points:
+            rows = points.add(others, start, text)
+        else:
+            rows = edits.mark(others, start, end, text, tier.texts.is_speech)
+        self._edit(title, rows, (start + end) / 2)
+
+    def set_text(self, index: int, text: str) -> None:
+        start, end, _ = self._labels.tier.rows.row(index)
+        self._put("Text", index, start, end, text)
 
     def set_segment(self, index: int | None, start: float, end: float, text: str) -> None:
-        """Give a segment exact times and a text. With no `index`, add one."""
-        latest = max(self._duration, 0 if index is None else self._speech.ends[index])
-        if not 0 <= start <= end - edits.SHORTEST / 2 or end > latest + 5e-4:
-            raise VadguiError(f"A segment must start before it ends, between 0 and {self._duration:.3f} s.")
-        end = min(end, latest)
-        speech = (
-            edits.mark(self._speech, start, end, text)
-            if index is None
-            else edits.reshape(self._speech, index, start, end, text)
-        )
-        self._edit("Times and text", speech, (start + end) / 2)
+        """Give a segment exact times and a text. With no `index`, add one. A point goes to `start`."""
+        tier = self._labels.tier
+        if index is not None and (start, end) == tier.rows.row(index)[:2]:
+            self.set_text(index, text)
+            return
+        latest = max(self._duration, 0 if index is None else tier.rows.ends[index])
+        end = start if timed(tier).points else end
+        shortest = 0 if tier.points else edits.SHORTEST / 2
+        if not 0 <= start <= end - shortest or end > latest + _TYPED_PRECISION:
+            rule = "A point must lie" if tier.points else "A segment must start before it ends,"
+            raise VadguiError(f"{rule} between 0 and {self._duration:.3f} s.")
+        self._put("Times and text", index, start, min(end, latest), text)
 
-    def toggle(self, part: str) -> None:
-        """Mark the selection "ignored" or "checked", or unmark it if all of it is so already."""
-        marks, chosen = getattr(self._labels.reference, part), Segments.span(*self._range())
-        marking = len(chosen - marks) > 0
-        changed = {part: marks | chosen if marking else marks - chosen}
-        self._labels.edit(
-            f"{'Mark' if marking else 'Unmark'} {part}", replace(self._labels.reference, **changed)
-        )
-
-    def _copy(
-        self,
-        title: str,
-        lane: Segments,
-        stretch: Segments,
-        sources: list[Run],
-        origin: str = "",
-        *,
-        check: bool = False,
-    ) -> None:
-        old, speech = self._labels.reference, edits.overwrite(self._speech, stretch, lane)
-        # The ranges that the energy rule left undecided go with the rule's labels.
-        ignored = old.ignored - stretch if origin and old.origin == ENERGY_RULE else old.ignored
-        ids = tuple(dict.fromkeys([*old.detectors, *(run.configuration.detector.id for run in sources)]))
-        checked = old.checked | stretch if check else old.checked
-        self._labels.edit(title, Reference(speech, ignored, checked, origin or old.origin, ids))
-
-    def _exact(self, run: Run) -> Segments:
-        if run.exact is None:
-            raise VadguiError(f"{run.title} has no current result yet.")
-        return run.exact.segments
-
-    def start_from(self, run: Run, *, whole: bool) -> None:
-        """Copy a detector's lane into the selection, or into all that is not checked."""
-        stretch = (
-            self._labels.reference.checked.gaps(0, self._duration)
-            if whole
-            else Segments.span(*self.selection)
-        )
-        self._copy(f"Start from {run.title}", self._exact(run), stretch, [run], f"from {run.title}" * whole)
-
-    def accept(self) -> None:
-        reference = self._labels.reference
-        self._labels.edit(
-            "Accept the reference",
-            replace(reference, checked=reference.checked | Segments.span(*self.selection)),
-        )
-
-    def _voters(self) -> list[Run]:
-        """A detector that has learned from the checked ranges speaks for all."""
-        current = [run for run in self._workspace.runs if run.exact]
-        if not current:
-            raise VadguiError("This needs the result of at least one detector.")
-        return [run for run in current if run.exact and run.exact.result.memory][:1] or current
-
-    def take_detectors(self) -> None:
-        """The majority's view of the selection, which is then checked. A tie goes against the reference."""
-        outcomes = [run.exact for run in self._voters() if run.exact]
-        share, start = np.mean([each.result.speech for each in outcomes], axis=0), outcomes[0].start
-        said = np.where(share == 0.5, ~self._speech.to_frames(len(share), start), share > 0.5)
-        self._copy(
-            "Take the detectors' view",
-            Segments.from_frames(said, start),
-            Segments.span(*self.selection),
-            [],
-            check=True,
-        )
-
-    def next_doubt(self) -> bool:
-        """Select and show the next doubtful place. Those passed over come again once there are no others."""
-        outcomes, reference = [run.exact for run in self._voters() if run.exact], self._labels.reference
-        count, start = len(outcomes[0].result.speech), outcomes[0].start
-        if outcomes[0].result.memory:
-            doubt = doubts.uncertainty(outcomes[0].result.score)
+    def toggle_ignored(self) -> None:
+        """Mark the selection, or unmark it if all of it is marked already."""
+        document, chosen = self._labels.document, Segments.span(*self._range())
+        if len(chosen - document.ignored):
+            self._labels.edit("Mark ignored", replace(document, ignored=document.ignored | chosen))
         else:
-            doubt = doubts.disagreement(
-                [each.result.speech for each in outcomes], reference.speech.to_frames(count, start)
-            )
-        unchecked = (reference.checked | reference.ignored).gaps(0, self._duration)
-        for passed in (self._passed, Segments.of()):
-            if place := doubts.most_doubtful(doubt, (unchecked - passed).to_frames(count, start)):
-                self._view.select(start + place[0] / FRAME_RATE, start + place[1] / FRAME_RATE)
-                self._view.frame(*self._view.selection)
-                self._passed = passed | Segments.span(*self._view.selection)
-                return True
-        return False
+            self._labels.edit("Unmark ignored", replace(document, ignored=document.ignored - chosen))
+
+    def toggle_checked(self) -> None:
+        """Mark the selection, or unmark it if all of it is marked already."""
+        labels, chosen = self._labels, Segments.span(*self._range())
+        marking = len(chosen - labels.reference.checked) > 0
+        labels.edit(
+            "Mark checked" if marking else "Unmark checked",
+            tier_edits.with_checked(labels.document, labels.channel, chosen, checked=marking),
+        )
+
+    def targets(self) -> list[Tier]:
+        """The tiers that can take rows of the one in focus, with that one among them."""
+        tiers, source = self._labels.document.tiers, self._labels.tier
+        return [tier for tier in tiers if tier.points == source.points and (tier.timed or tier is source)]
+
+    def move_to(self, target: Tier) -> None:
+        """Move the selected segments to another tier, which takes the focus."""
+        source = timed(self._labels.tier)
+        start, end = self._range()
+        which = (
+            points.between(source.rows, start, end) if source.points else source.rows.overlapping(start, end)
+        )
+        if which.stop > which.start and target.key != source.key:
+            moved = tier_edits.move_rows(self._labels.document, source, which, target)
+            self._labels.edit(f"Move to {target.title}", moved)
+            self._labels.set_focus(target.key)

@@ -1,67 +1,109 @@
-"""The reference under edit, and the extra lanes that it is compared with."""
+"""The document under edit, the reference that follows from it, and the extra lanes beside it."""
 
-from dataclasses import replace
-
-from vadgui.labels.edits import Patch
+from vadgui.labels.document import Document, Tier
 from vadgui.labels.reference import Reference
+from vadgui.labels.revisions import Revision
 from vadgui.labels.segments import Segments
 from vadgui.project.stored import ExtraLane
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
 
-_PARTS = ("speech", "ignored", "checked")
-
 
 class Labels:
-    """`changed` follows every movement of a gesture; `settled` comes when it is over."""
+    """`changed` follows every movement of a gesture, and `settled` comes when it is over.
+
+    `focused` comes when another tier takes the focus.
+    """
 
     def __init__(self, history: History) -> None:
-        self.changed, self.settled, self.lanes_changed = Event(), Event(), Event()
-        self.reference = self.base = Reference()
-        """`base` is the reference as it was before the gesture under way."""
+        self.changed, self.settled, self.focused, self.lanes_changed = Event(), Event(), Event(), Event()
+        self.document = Document()
+        self.base = self.document
+        """The document as it was before the gesture under way."""
+        self.channel: int | None = None
+        """The one that is analysed. Tiers of other channels are not part of the reference."""
+        self.reference: Reference = self.document.reference()
         self.lanes: tuple[ExtraLane, ...] = ()
-        self._history, self._title = history, ""
+        self._focus = 0
+        self._history = history
+        self._gesture_title = ""
         history.interrupting.connect(self.commit)
 
-    def reset(self, reference: Reference, lanes: tuple[ExtraLane, ...]) -> None:
-        self.reference = self.base = reference
-        self.lanes = lanes
+    @property
+    def tier(self) -> Tier:
+        """The tier in focus, which the keys edit."""
+        return self.document.tier(self._focus) or self._likeliest_tier()
+
+    @property
+    def in_gesture(self) -> bool:
+        return self.document is not self.base
+
+    def _likeliest_tier(self) -> Tier:
+        counted = self.document.counted(self.channel)
+        own = [tier for tier in counted if tier.channel == self.channel]
+        return (own or counted or self.document.tiers)[0]
+
+    def set_focus(self, key: int) -> None:
+        if key != self._focus:
+            self._focus = key
+            self.focused.emit()
+
+    def _show(self, document: Document) -> None:
+        self.document = document
+        self.reference = document.reference(self.channel)
         self.changed.emit()
+
+    def reset(self, document: Document, lanes: tuple[ExtraLane, ...], channel: int | None) -> None:
+        """For another recording."""
+        self.document = self.base = document
+        self.lanes = lanes
+        self.channel = channel
+        self._focus = self._likeliest_tier().key
+        self._show(document)
         self.lanes_changed.emit()
 
-    def preview(self, title: str, reference: Reference) -> None:
+    def set_channel(self, channel: int | None) -> None:
+        """The focus follows to a tier of that channel."""
+        if channel == self.channel:
+            return
+        self.commit()
+        self.channel = channel
+        if not self.tier.describes(channel):
+            self.set_focus(self._likeliest_tier().key)
+        self._show(self.document)
+        self.settled.emit()
+
+    def preview(self, title: str, document: Document) -> None:
         """Show a gesture's present state."""
-        self.reference, self._title = reference, title
-        self.changed.emit()
+        self._gesture_title = title
+        self._show(document)
 
     def commit(self) -> None:
         """End the gesture, as one step of undo."""
-        old, new = self.base, self.reference
+        old, new = self.base, self.document
         self.base = new
-        if old == new:
+        if old == new and old.file == new.file:
             return
-        patches = {part: Patch.between(getattr(old, part), getattr(new, part)) for part in _PARTS}
-        before, after = (Reference(origin=each.origin, detectors=each.detectors) for each in (old, new))
+        revision = Revision.between(old, new)
 
-        def apply(target: Reference, backwards: bool) -> None:
-            parts = {
-                part: patches[part].apply(getattr(self.reference, part), backwards=backwards)
-                for part in _PARTS
-            }
-            self.reference = self.base = Reference(**parts, origin=target.origin, detectors=target.detectors)
-            self.changed.emit()
+        def go(*, backwards: bool) -> None:
+            self.base = revision.apply(self.document, backwards=backwards)
+            self._show(self.base)
             self.settled.emit()
 
-        self._history.record(Step(self._title, lambda: apply(before, True), lambda: apply(after, False)))
+        self._history.record(
+            Step(self._gesture_title, undo=lambda: go(backwards=True), redo=lambda: go(backwards=False))
+        )
         self.settled.emit()
 
-    def edit(self, title: str, reference: Reference) -> None:
+    def edit(self, title: str, document: Document) -> None:
         self.commit()
-        self.preview(title, reference)
+        self.preview(title, document)
         self.commit()
 
-    def edit_speech(self, title: str, speech: Segments) -> None:
-        self.edit(title, replace(self.reference, speech=speech))
+    def edit_rows(self, title: str, rows: Segments) -> None:
+        """Of the tier in focus."""
+        self.edit(title, self.document.with_rows(self.tier, rows))
 
     def set_lanes(self, title: str, lanes: tuple[ExtraLane, ...]) -> None:
         def apply(which: tuple[ExtraLane, ...]) -> None:

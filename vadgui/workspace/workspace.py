@@ -10,6 +10,7 @@ from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector
 from vadgui.errors import VadguiError
+from vadgui.labels.document import Document
 from vadgui.labels.reading import Audio
 from vadgui.labels.reference import Reference
 from vadgui.labels.writing import FORMATS
@@ -55,6 +56,8 @@ class Workspace:
         return Audio.of(self.sound.recording) if self.sound.recording else Audio()
 
     def _follow_sound(self) -> None:
+        if recording := self.sound.recording:
+            self.labels.set_channel(recording.channel)
         if (heard := self.sound.heard) and (heard.mixture.start, heard.mixture.end) != self.view.bounds:
             self.view.set_bounds(heard.mixture.start, heard.mixture.end, heard.mixture.sample_rate)
 
@@ -69,7 +72,9 @@ class Workspace:
         if project:
             self.runs.clear()
         self.runs.noise_range = project.noise_range if project else None
-        self.labels.reset(opened.reference, project.lanes if project else ())
+        self.labels.reset(
+            Document.of(opened.reference), project.lanes if project else (), opened.recording.channel
+        )
         noise = (
             NoiseSettings()
             if self.sound.heard and self.sound.settings is EXAMPLE_NOISE

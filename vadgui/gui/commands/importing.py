@@ -9,6 +9,7 @@ from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.beside import LABEL_SUFFIXES
+from vadgui.labels.document import Document
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file
 from vadgui.project.stored import ExtraLane
@@ -47,9 +48,9 @@ class ImportCommands:
             labels.set_lanes("Add a lane", (*labels.lanes, ExtraLane(title, imported.reference.speech)))
         elif imported.format == "uem":
             outside = imported.reference.speech.gaps(0, present(self._workspace.audio.duration))
-            labels.edit("Import the ranges that count", replace(labels.reference, ignored=outside))
+            labels.edit("Import the ranges that count", replace(labels.document, ignored=outside))
         else:
-            labels.edit("Import labels", imported.reference)
+            labels.edit("Import labels", Document.of(imported.reference))
             self._workspace.labels_path = path
 
     def _list_lanes(self) -> None:

@@ -3,18 +3,21 @@
 from vadgui.detectors.contract import Memory
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
-from vadgui.workspace.editing import Editor
+from vadgui.workspace.reviewing import Reviewer
 from vadgui.workspace.runs import Run
 
 
 class LearningCommands:
-    def __init__(self, shell: Shell, editor: Editor) -> None:
+    def __init__(self, shell: Shell, reviewer: Reviewer) -> None:
         self._shell, self._runs, menu = shell, shell.workspace.runs, shell.menus["Labels"]
         menu.addSeparator()
         shell.add(
-            menu, "Apply the learned labels", lambda: editor.start_from(present(self._learner()), whole=True),
-            "Ctrl+L", when=lambda: (run := self._learner()) and run.exact,
-        )  # fmt: skip
+            menu,
+            "Apply the learned labels",
+            lambda: reviewer.start_from_run(present(self._learner()), whole=True),
+            "Ctrl+L",
+            when=lambda: (run := self._learner()) and run.exact,
+        )
         shell.add(menu, "Keep what was learned for other files", self._keep, when=self._learned)
         shell.add(
             menu,

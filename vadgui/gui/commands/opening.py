@@ -5,11 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtGui import QActionGroup
-
-from vadgui.audio.reading import read_audio
-from vadgui.dsp.blocks import Cancelled, Progress
-from vadgui.dsp.pyramid import Pyramid
+from vadgui.dsp.blocks import Cancelled
 from vadgui.errors import describe
 from vadgui.files import EXAMPLES
 from vadgui.gui.banner import Offers
@@ -38,10 +34,6 @@ class OpeningCommands:
         examples = present(menu.addMenu("Open an e&xample"))
         for path in sorted(EXAMPLES.glob("*.flac")):
             shell.add(examples, path.stem, partial(self.open, Request(path)), when=lambda: True)
-        self.channels = present(menu.addMenu("C&hannel"))
-        self._workspace.sound.changed.connect(self._list_channels)
-        self._listed: object = None
-        self._list_channels()
         menu.addSeparator()
         shell.add(menu, "&Save project", self.save, "Ctrl+S", icon_name="save")
         shell.add(menu, "Save project &as…", self._save_as, "Ctrl+Shift+S")
@@ -157,36 +149,6 @@ class OpeningCommands:
             )
         if self._recent.isEmpty():
             present(self._recent.addAction("No files yet")).setEnabled(False)
-
-    def _list_channels(self) -> None:
-        recording = self._workspace.sound.recording
-        count, chosen = (recording.channels, recording.channel) if recording else (1, None)
-        self.channels.setEnabled(count > 1)
-        if (count, chosen) != self._listed:
-            self._listed, group = (count, chosen), QActionGroup(self.channels)
-            self.channels.clear()
-            for channel in (None, *range(count)):
-                action = present(
-                    self.channels.addAction("Mix of all" if channel is None else f"Channel {channel + 1}")
-                )
-                action.setCheckable(True)
-                action.setChecked(channel == chosen)
-                action.triggered.connect(lambda _, channel=channel: self._use_channel(channel))
-                group.addAction(action)
-
-    def _use_channel(self, channel: int | None) -> None:
-        sound = self._workspace.sound
-        before = present(sound.recording)
-
-        def work(progress: Progress) -> Opened:
-            recording = read_audio(before.path, channel, progress)
-            return Opened(recording, Pyramid(recording.samples), "")
-
-        def done(opened: Opened) -> None:
-            if sound.recording is before:
-                sound.reset(opened.recording, opened.envelope, sound.settings)
-
-        self._workspace.jobs.submit("channel", work, done, title="Reading the channel")
 
 
 def beside_recording(shell: Shell) -> Path:

@@ -28,7 +28,7 @@ class Overview(Lane):
         draw_samples(
             canvas, heard.clean, 0, heard.mixture.sample_rate, Axis(-peak, peak), canvas.theme.reference
         )
-        canvas.spans(self.workspace.labels.base.checked, canvas.theme.checked, 0.88, 1)
+        canvas.spans(self.workspace.labels.reference.checked, canvas.theme.checked, 0.88, 1)
 
     def draw_marks(self, canvas: Canvas) -> None:
         window = canvas.band(self.view.start, self.view.end)

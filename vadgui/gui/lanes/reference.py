@@ -1,7 +1,5 @@
 """The reference lane, where the mouse creates, moves and resizes segments."""
 
-from dataclasses import replace
-
 import numpy as np
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent
@@ -94,12 +92,14 @@ class ReferenceLane(Lane):
         labels, pressed = self.workspace.labels, self.time_at(press.position().x())
         labels.commit()
         base, edge = labels.base, self._edge_at(pressed)
-        index, anchor = edge[0] if edge else base.speech.index_at(pressed), self._snapped(pressed, press)
-        start, end, _ = (pressed, pressed, "") if index is None else base.speech.row(index)
+        tier = labels.tier
+        labels_rows = tier.rows
+        index, anchor = edge[0] if edge else labels_rows.index_at(pressed), self._snapped(pressed, press)
+        start, end, _ = (pressed, pressed, "") if index is None else labels_rows.row(index)
         self.view.select(start, end)
 
         def show(title: str, speech: Segments, inside: float) -> None:
-            labels.preview(title, replace(base, speech=speech))
+            labels.preview(title, base.with_rows(tier, speech))
             if (found := speech.index_at(inside)) is not None:
                 self.view.select(*speech.row(found)[:2])
 
@@ -109,16 +109,16 @@ class ReferenceLane(Lane):
             time = self.time_at(move.position().x())
             if index is None:
                 low, high = sorted((anchor, self._snapped(time, move)))
-                show("Mark speech", edits.mark(base.speech, low, high), (low + high) / 2)
+                show("Mark speech", edits.mark(labels_rows, low, high), (low + high) / 2)
             elif edge:
-                moved = edits.move_edge(base.speech, index, edge[1], self._snapped(time, move))
+                moved = edits.move_edge(labels_rows, index, edge[1], self._snapped(time, move))
                 show("Move edge", moved, start if edge[1] else end - 1e-6)
             else:
                 latest = max((self.workspace.audio.duration or end) - (end - start), start)
                 first = min(self._snapped(start + time - pressed, move), latest)
                 show(
                     "Move segment",
-                    edits.reshape(base.speech, index, first, first + end - start),
+                    edits.reshape(labels_rows, index, first, first + end - start),
                     first + 1e-6,
                 )
 

@@ -31,7 +31,7 @@ class Verdicts(Lane):
         reference = self.workspace.labels.reference
         if self._errors and self._errors[0][0] is segments and self._errors[0][1] is reference:
             return self._errors[1:]
-        whole = reference is self.workspace.labels.base
+        whole = not self.workspace.labels.in_gesture
         start, end = self.extent() if whole else (max(start, self.extent()[0]), min(end, self.extent()[1]))
         speech, said, ignored = (
             each.within(start, end) for each in (reference.speech, segments, reference.ignored)
