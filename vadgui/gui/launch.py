@@ -63,7 +63,7 @@ def begin(window: "Window", start: Start) -> None:
                 if all(run.configuration != configuration for run in workspace.runs):
                     workspace.runs.add(configuration)
             workspace.sound.set_noise(start.noise or workspace.sound.settings)
-        window.opening.offer_recovery()
+        window.recovery.offer_recovery()
 
     def list_installed(problems: list[str]) -> None:
         window.detectors.rebuild_soon()
@@ -76,7 +76,7 @@ def begin(window: "Window", start: Start) -> None:
         window.opening.open(
             Request(start.path or EXAMPLES / FIRST_EXAMPLE, start.labels, start.channel), then=opened
         )
-    window.opening.offer_recovery()
+    window.recovery.offer_recovery()
     workspace.jobs.submit("installed", lambda _: load_installed(), list_installed)
 
 

@@ -18,6 +18,7 @@ from vadgui.gui.commands.labels import LabelCommands
 from vadgui.gui.commands.learning import LearningCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
+from vadgui.gui.commands.recovery import RecoveryCommands
 from vadgui.gui.commands.reviewing import ReviewCommands
 from vadgui.gui.commands.view import ViewCommands
 from vadgui.gui.panels.curves import CurvesPanel
@@ -77,6 +78,7 @@ class Window(QMainWindow):
         self.shell = shell = Shell(self, workspace, self.settings)
         self.lanes, file_menu = shell.lanes, shell.menus["File"]
         self.opening = OpeningCommands(shell)
+        self.recovery = RecoveryCommands(shell, self.opening)
         self.files = FilesPanel(shell, self.opening)
         file_menu.addSeparator()
         self.importing, self.exporting = ImportCommands(shell), ExportCommands(shell)
@@ -85,7 +87,7 @@ class Window(QMainWindow):
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
         self.channels = ChannelCommands(shell)
         self.labelling = LabelCommands(shell)
-        self.reviewing = ReviewCommands(shell, self.playing.player)
+        self.reviewing = ReviewCommands(shell, self.playing.player, self.files)
         self.learning = LearningCommands(shell, self.reviewing.reviewer)
         self.detecting, self.helping = DetectorCommands(shell, plugins or []), HelpCommands(shell)
         self.detectors, self.noise = DetectorsPanel(shell), NoisePanel(shell)

@@ -8,11 +8,9 @@ from pathlib import Path
 from vadgui.dsp.blocks import Cancelled
 from vadgui.errors import describe
 from vadgui.files import EXAMPLES
-from vadgui.gui.banner import Offers
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import ask, in_turn, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
-from vadgui.project import autosave
 from vadgui.project.opening import AudioMoved, Opened, Request, load
 from vadgui.project.stored import SUFFIX, project_beside
 from vadgui.workspace.events import Event
@@ -37,7 +35,6 @@ class OpeningCommands:
         menu.addSeparator()
         shell.add(menu, "&Save project", self.save, "Ctrl+S", icon_name="save")
         shell.add(menu, "Save project &as…", self._save_as, "Ctrl+Shift+S")
-        shell.add(menu, "Recover unsaved edits", partial(self.offer_recovery, asked=True), when=lambda: True)
 
     def _pick(self) -> None:
         filters = AUDIO_FILTER.replace("Audio and video (", f"Audio, video and projects (*{SUFFIX} ")
@@ -114,22 +111,6 @@ class OpeningCommands:
         suggestion = self._workspace.project_path or project_beside(beside_recording(self._shell))
         if target := self._shell.pick_target("Save the project", suggestion, {"vadgui project": SUFFIX}):
             self._workspace.save(target[0], in_turn(partial(self._remember, target[0]), then))
-
-    def offer_recovery(self, *, asked: bool = False) -> None:
-        def offer(found: list[tuple[Path, str]]) -> None:
-            if not found:
-                if asked:
-                    self._shell.say("There are no unsaved edits to recover.")
-                return
-            path, description = found[0]
-            offers: Offers = {
-                "Recover": partial(self.open, Request(path), recovering=True),
-                "Discard": in_turn(partial(autosave.remove, path), self.offer_recovery),
-            }
-            more = f" {len(found) - 1} more can be recovered from the File menu." * (len(found) > 1)
-            self._shell.say(f"A window closed without saving {description}.{more}", offers)
-
-        self._workspace.jobs.submit("recover", lambda _: self._workspace.recoverable(), offer)
 
     def _recent_files(self) -> list[str]:
         return list(self._shell.settings.value("recent", [], list))

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from vadgui.errors import VadguiError
+from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.playback import Player
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
@@ -14,7 +15,8 @@ _HEARD_AROUND_DOUBT = 0.3  # seconds
 
 
 class ReviewCommands:
-    def __init__(self, shell: Shell, player: Player) -> None:
+    def __init__(self, shell: Shell, player: Player, files: FilesPanel) -> None:
+        self._files = files
         self._shell = shell
         self._player = player
         self._workspace = shell.workspace
