@@ -39,14 +39,15 @@ class Configuration:
     @property
     def analysis_values(self) -> tuple[tuple[str, Value], ...]:
         parameters = parameters_of(self.detector)
-        return tuple(pair for pair in self.values if parameters[pair[0]].stage == "analyse")
+        return tuple((name, value) for name, value in self.values if parameters[name].stage == "analyse")
 
     @property
     def uses_reference(self) -> bool:
         return self.detector.uses_reference(self.settings)
 
     def changed(self, changes: Mapping[str, object]) -> "Configuration":
-        parameters, settings = parameters_of(self.detector), self.settings
+        parameters = parameters_of(self.detector)
+        settings = self.settings
         for name, value in changes.items():
             if name not in parameters:
                 raise VadguiError(

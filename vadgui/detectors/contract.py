@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,24 @@ from vadgui.dsp.blocks import Progress
 
 Shared = TypeVar("Shared")
 Memory = tuple[float, ...]
+Analysis = Any
+"""Whatever a detector's `analyse` hands to its `decide`. Each detector has its own type for it."""
+
+
+class Configured(Protocol):
+    """A detector with a value for each parameter, as a `Configuration` has them."""
+
+    @property
+    def detector(self) -> "Detector": ...
+
+    @property
+    def values(self) -> tuple[tuple[str, Value], ...]: ...
+
+
+class Share(Protocol):
+    """Returns the cached value for `key`, or else `compute()`."""
+
+    def __call__(self, key: Hashable, compute: Callable[[], Shared]) -> Shared: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +66,12 @@ class Signal:
     """For each frame 1 (speech), 0 (none) or -1 (unknown), if the detector asks and there is one."""
     memory: Memory
     """What the detector learned on another recording, if the user kept that."""
-    _share: Callable[[Hashable, Callable[[], Any]], Any]
-    _ask: Callable[[Any, Progress], "Result"]
+    _share: Share
+    _run_other: Callable[[Configured, Progress], "Result"]
 
-    def result_of(self, configuration: Any, progress: Progress) -> "Result":
-        """What another detector, given as a `Configuration`, makes of this recording."""
-        return self._ask(configuration, progress)
+    def result_of(self, configuration: Configured, progress: Progress) -> "Result":
+        """What another detector makes of this recording."""
+        return self._run_other(configuration, progress)
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """`compute()`, run once for all detectors that ask for `key` on this signal at this rate."""
@@ -103,11 +121,11 @@ class Detector(ABC):
     """Whether `signal.reference` holds the checked ranges alone. Scores then leave those out."""
 
     @abstractmethod
-    def analyse(self, signal: Signal, settings: Settings) -> Any:
+    def analyse(self, signal: Signal, settings: Settings) -> Analysis:
         """The slow part. It sees only the settings of its stage, and its result is cached."""
 
     @abstractmethod
-    def decide(self, analysis: Any, settings: Settings) -> Decision:
+    def decide(self, analysis: Analysis, settings: Settings) -> Decision:
         """The fast part. It sees all settings and must leave `analysis` unchanged."""
 
     def __eq__(self, other: object) -> bool:

@@ -10,6 +10,7 @@ from vadgui.errors import VadguiError
 AUTO = "auto"
 Value = float | int | str
 Settings = dict[str, Any]
+_DECIMALS = 10  # our choice: rounding to these clears floating-point error, so that a slider can reach 0
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Parameter:
         if self.choices:
             return "one of " + ", ".join(map(str, self.choices))
         kind = "a whole number" if self.whole else "a number"
-        return f"{kind} from {self.low:g} to {self.high:g} {self.unit}".strip() + ", or auto" * self.automatic
+        numbers = f"{kind} from {self.low:g} to {self.high:g} {self.unit}".strip()
+        return f"{numbers}, or auto" if self.automatic else numbers
 
     def check(self, value: object) -> Value:
         """`value` in this parameter's own type. Numbers may come as text."""
@@ -89,7 +91,7 @@ class Parameter:
         """The number at a place on the scale, 0 to 1."""
         if self.log:
             return self.nearest(self.low * (self.high / self.low) ** position)
-        return self.nearest(round(self.low + position * (self.high - self.low), 10))
+        return self.nearest(round(self.low + position * (self.high - self.low), _DECIMALS))
 
 
 def _milliseconds(name: str, default: int, high: int, title: str, text: str) -> Parameter:

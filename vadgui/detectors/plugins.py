@@ -14,7 +14,10 @@ from vadgui.errors import VadguiError, describe
 from vadgui.files import file_size
 
 ENTRY_POINT_GROUP = "vadgui.detectors"
-_numbers = itertools.count()
+# Our choices: one sample for each 10 ms frame, and the highest rate in common use.
+_LEAST_RATE = 100
+_MOST_RATE = 192000
+_module_numbers = itertools.count()
 
 
 def checked(kind: object) -> Detector:
@@ -24,8 +27,10 @@ def checked(kind: object) -> Detector:
     detector = kind()
     if not re.fullmatch(r"[A-Za-z][\w-]*", str(getattr(detector, "id", ""))):
         raise VadguiError(f"{kind.__name__} needs an id of letters, digits, - and _")
-    if type(detector.sample_rate) is not int or not 100 <= detector.sample_rate <= 192000:
-        raise VadguiError(f"{detector.id}: sample_rate must be a whole number from 100 to 192000")
+    if type(detector.sample_rate) is not int or not _LEAST_RATE <= detector.sample_rate <= _MOST_RATE:
+        raise VadguiError(
+            f"{detector.id}: sample_rate must be a whole number from {_LEAST_RATE} to {_MOST_RATE}"
+        )
     if not all(isinstance(each, Parameter) for each in detector.parameters):
         raise VadguiError(f"{detector.id}: parameters must be a sequence of vadgui.Parameter")
     names = [each.name for each in (*detector.parameters, *TIDYING)]
@@ -49,7 +54,7 @@ def failure(error: BaseException, filename: str) -> str:
 def detectors_in(path: Path) -> list[Detector]:
     """Run a file afresh, and return the detectors that it defines."""
     file_size(path)
-    module = types.ModuleType(f"vadgui_plugin_{next(_numbers)}")
+    module = types.ModuleType(f"vadgui_plugin_{next(_module_numbers)}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:
@@ -73,7 +78,8 @@ def installed_detectors() -> tuple[list[Detector], list[str]]:
     """The detectors that packages offer, and a line on each that failed."""
     from importlib.metadata import entry_points
 
-    found, problems = [], []
+    found = []
+    problems = []
     for entry in entry_points(group=ENTRY_POINT_GROUP):
         try:
             found.append(checked(entry.load()))

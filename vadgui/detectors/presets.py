@@ -8,7 +8,8 @@ from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import find_detector
 from vadgui.errors import VadguiError
 
-FORMAT, VERSION = "vadgui-preset", 1
+FORMAT = "vadgui-preset"
+VERSION = 1
 
 
 def save_preset(path: Path, configuration: Configuration) -> None:

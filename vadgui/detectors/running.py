@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from vadgui.audio.reading import check_samples
 from vadgui.audio.resampling import resample
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Decision, Detector, Memory, Result, Signal
+from vadgui.detectors.contract import Analysis, Configured, Decision, Detector, Memory, Result, Shared, Signal
 from vadgui.detectors.plugins import failure
 from vadgui.detectors.registry import BUILT_IN, find_detector
 from vadgui.dsp.blocks import Progress, part, quietly
@@ -22,6 +21,9 @@ from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE, frame_count, runs
 from vadgui.dsp.hangover import tidy
 from vadgui.errors import VadguiError
+
+_RESAMPLING_SHARE = 0.1  # of the progress bar; the analysis takes the rest
+_RATE_LIMIT = 1e8  # Hz; our choice, far above any audio
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,29 +78,41 @@ def _faults_named(detector: Detector) -> Iterator[None]:
         raise VadguiError(f"{detector.id}: {failure(error, source)}") from error
 
 
-def analyse(source: Source, configuration: Configuration, hints: Hints, progress: Progress = quietly) -> Any:
-    """The slow half of `run`."""
-    detector, rate, stretch = configuration.detector, configuration.detector.sample_rate, hints.noise_range
+def analyse(
+    source: Source, configuration: Configuration, hints: Hints, progress: Progress = quietly
+) -> Analysis:
+    """The slow half of `run`: resample to the detector's rate and call its `analyse`. Both are cached."""
+    detector = configuration.detector
+    rate = detector.sample_rate
+    noise_range = hints.noise_range
     if command := detector.missing():
         raise VadguiError(f"{detector.id} is not installed. To get it: {command}")
-    if stretch and not 0 <= stretch[0] < min(stretch[1], source.duration):
+    if noise_range and not 0 <= noise_range[0] < min(noise_range[1], source.duration):
         raise VadguiError(
-            f"the noise range {stretch[0]:g} to {stretch[1]:g} s is not within the "
+            f"the noise range {noise_range[0]:g} to {noise_range[1]:g} s is not within the "
             f"{source.duration:g} s of audio"
         )
 
-    def share(key: Hashable, compute: Callable[[], Any]) -> Any:
-        return source.cache.get(source, (rate, stretch, key), compute, progress)
+    def share(key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        return source.cache.get(source, (rate, noise_range, key), compute, progress)
 
-    def ask(other: Configuration, watch: Progress) -> Result:
-        return run(source, other, Hints(stretch), watch)
+    def run_other(other: Configured, other_progress: Progress) -> Result:
+        return run(source, Configuration(other.detector, other.values), Hints(noise_range), other_progress)
 
-    def compute() -> Any:
-        samples = source.at_rate(rate, part(progress, 0, 0.1)).view()
+    def compute() -> Analysis:
+        samples = source.at_rate(rate, part(progress, 0, _RESAMPLING_SHARE)).view()
         samples.flags.writeable = False
         reference = hints.reference if configuration.uses_reference else None
         signal = Signal(
-            samples, rate, source.frames, part(progress, 0.1, 1), stretch, reference, hints.memory, share, ask
+            samples,
+            rate,
+            source.frames,
+            part(progress, _RESAMPLING_SHARE, 1),
+            noise_range,
+            reference,
+            hints.memory,
+            share,
+            run_other,
         )
         with _faults_named(detector):
             return detector.analyse(signal, dict(configuration.analysis_values))
@@ -132,9 +146,10 @@ def run(
     return conclude(source, configuration, analyse(source, configuration, hints or Hints(), progress))
 
 
-def conclude(source: Source, configuration: Configuration, analysis: Any) -> Result:
-    """The fast half of `run`."""
-    detector, settings = configuration.detector, configuration.settings
+def conclude(source: Source, configuration: Configuration, analysis: Analysis) -> Result:
+    """The fast half of `run`: call the detector's `decide`, tidy its decisions, and list the segments."""
+    detector = configuration.detector
+    settings = configuration.settings
     with _faults_named(detector):
         decision = detector.decide(analysis, settings)
         _check(decision, source.frames)
@@ -159,7 +174,7 @@ def conclude(source: Source, configuration: Configuration, analysis: Any) -> Res
 def _source(samples: ArrayLike, sample_rate: float) -> Source:
     if (
         not isinstance(sample_rate, Real)
-        or not 0 < float(sample_rate) < 1e8
+        or not 0 < float(sample_rate) < _RATE_LIMIT
         or sample_rate != int(sample_rate)
     ):
         raise VadguiError(f"the sample rate must be a positive whole number of hertz, not {sample_rate!r}")
@@ -189,5 +204,6 @@ def detect(
     model to start from. Bad input raises `VadguiError`.
     """
     configuration = Configuration.preset(find_detector(detector), preset).changed(parameters)
-    stretch = None if noise_range is None else (float(noise_range[0]), float(noise_range[1]))
-    return run(_source(samples, sample_rate), configuration, Hints(stretch))
+    if noise_range is not None:
+        noise_range = float(noise_range[0]), float(noise_range[1])
+    return run(_source(samples, sample_rate), configuration, Hints(noise_range))

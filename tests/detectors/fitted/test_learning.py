@@ -15,11 +15,12 @@ def test_the_network_against_a_plain_loop():
     network = Network.load(WEIGHTS[True])
     inputs = np.random.default_rng(0).normal(size=(2 * REACH + 5, len(network.entry) - 1)).astype(np.float32)
     states = {frame: np.r_[row, 1] @ network.entry for frame, row in enumerate(inputs)}
-    for gap, layer in zip(DILATIONS, network.layers, strict=True):
+    for dilation, layer in zip(DILATIONS, network.layers, strict=True):
         states = {
-            frame: own + np.maximum(np.r_[states[frame - gap], own, states[frame + gap], 1] @ layer, 0)
+            frame: own
+            + np.maximum(np.r_[states[frame - dilation], own, states[frame + dilation], 1] @ layer, 0)
             for frame, own in states.items()
-            if frame - gap in states and frame + gap in states
+            if frame - dilation in states and frame + dilation in states
         }
     np.testing.assert_allclose(
         network(inputs), [np.r_[s, 1] @ network.exit[:, 0] for s in states.values()], atol=1e-3
@@ -37,7 +38,8 @@ def test_without_silero_fusion_says_so_and_still_works(monkeypatch):
 
 
 def test_silero_records_its_model_and_takes_a_chosen_one(monkeypatch, tmp_path):
-    source, configuration = Source(in_noise(10)[0][: 4 * RATE], RATE), configured("silero")
+    source = Source(in_noise(10)[0][: 4 * RATE], RATE)
+    configuration = configured("silero")
     usual = run(source, configuration)
     assert "silero-vad " in usual.note and "SHA-256" in usual.note
     monkeypatch.setenv(silero.MODEL_VARIABLE, str(silero.model_path().with_name("silero_vad.onnx")))
@@ -50,11 +52,9 @@ def test_silero_records_its_model_and_takes_a_chosen_one(monkeypatch, tmp_path):
 
 def test_the_correction_minimises_its_loss():
     random = np.random.default_rng(0)
-    features, offsets, labels = (
-        random.normal(size=(200, 4)),
-        9 * random.normal(size=200),
-        random.integers(2, size=200),
-    )
+    features = random.normal(size=(200, 4))
+    offsets = 9 * random.normal(size=200)
+    labels = random.integers(2, size=200)
 
     def loss(weights):
         odds = offsets + features @ weights
@@ -67,7 +67,8 @@ def test_the_correction_minimises_its_loss():
 
 def test_learned_falls_back_learns_and_carries_over():
     samples, truth = in_noise(10)
-    source, learned = Source(samples, RATE), configured("learned")
+    source = Source(samples, RATE)
+    learned = configured("learned")
     fusion = run(source, configured("fusion"))
     for labels, why in ((None, "Nothing is checked"), (np.where(truth, 1, -1), "Too little non-speech")):
         result = run(source, learned, Hints(reference=labels))

@@ -6,12 +6,16 @@ import numpy as np
 
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Settings
-from vadgui.detectors.parts.flags import FlagDetector, flags_of, spread, system_library
+from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions, system_library
 
-_LIBRARY, _LENGTH, _SPEECH_BYTES = "bcg729", 80, 10
+_LIBRARY = "bcg729"
+_FRAME_SAMPLES = 80  # G.729's 10 ms at 8 kHz
+_SPEECH_BYTES = 10  # G.729's 80 bits of a speech frame; a silent frame has 2 bytes or none
+_PACKET_BYTES = 16  # room for the largest frame
+_VAD_ON = 1
 
 
-class Bcg729(FlagDetector):
+class Bcg729(LibraryDetector):
     id = "bcg729"
     name = "bcg729"
     summary = (
@@ -24,16 +28,20 @@ class Bcg729(FlagDetector):
         return "" if system_library(_LIBRARY) else "sudo apt-get install libbcg729-0"
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
-        library, packet, size = system_library(_LIBRARY), ctypes.create_string_buffer(16), ctypes.c_uint8()
+        """Encode each 10 ms with the VAD on. A frame is speech if it is sent at its full length."""
+        library = system_library(_LIBRARY)
         assert library is not None
         library.initBcg729EncoderChannel.restype = ctypes.c_void_p
-        encoder = ctypes.c_void_p(library.initBcg729EncoderChannel(1))
+        encoder = ctypes.c_void_p(library.initBcg729EncoderChannel(_VAD_ON))
+        packet = ctypes.create_string_buffer(_PACKET_BYTES)
+        size = ctypes.c_uint8()
 
         def is_speech(pcm: bytes) -> bool:
             library.bcg729Encoder(encoder, pcm, packet, ctypes.byref(size))
             return size.value == _SPEECH_BYTES
 
         try:
-            return spread(flags_of(signal, _LENGTH, is_speech), signal, _LENGTH)
+            decisions = frame_decisions(signal, _FRAME_SAMPLES, is_speech)
         finally:
             library.closeBcg729EncoderChannel(encoder)
+        return decisions_on_grid(decisions, signal, _FRAME_SAMPLES)

@@ -12,7 +12,19 @@ from vadgui.dsp.levels import SILENT
 from vadgui.dsp.sliding import moving_mean
 from vadgui.dsp.threshold import split
 
-_RANGE_DB, _LEAST_RISE_DB = 45, 1.0
+# The automatic threshold. All are our choices.
+_LOUD_QUANTILE = 0.99  # the loud level, which a click cannot set
+_RANGE_DB = 45  # levels further below it count alike, so digital silence makes no class of its own
+_NOISE_QUANTILE = 0.05  # the level of the noise
+_LEAST_RISE_DB = 1.0  # the threshold stays this far above it, so steady noise is not split
+_SPLIT_SHARE = 0.3  # nearer to the quiet class, to keep weak speech
+
+
+def _automatic_threshold(levels: np.ndarray) -> float:
+    """Between the two classes of the levels, in dBFS."""
+    levels = np.maximum(levels, np.quantile(levels, _LOUD_QUANTILE) - _RANGE_DB)
+    least = float(np.quantile(levels, _NOISE_QUANTILE)) + _LEAST_RISE_DB
+    return split(levels, least=least, most=np.inf, share=_SPLIT_SHARE)
 
 
 class Energy(Detector):
@@ -33,13 +45,18 @@ class Energy(Detector):
     presets: ClassVar = {"paper": {"median_ms": 0}}
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
+        """The power P(t) of each 10 ms frame: its mean square, raised above 0 in digital silence."""
         profile = profile_of(signal)
         return on_grid(np.maximum(profile.powers, SILENT) * profile.loud, signal.frames)
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
-        score = steadied(10 * np.log10(moving_mean(analysis, settings["reach"])), settings)
-        if (threshold := settings["threshold"]) == AUTO:
-            levels = np.maximum(score, np.quantile(score, 0.99) - _RANGE_DB)
-            least = float(np.quantile(levels, 0.05)) + _LEAST_RISE_DB
-            threshold = split(levels, least=least, most=np.inf, share=0.3)
+        """Speech is where the running median of the level exceeds the threshold.
+
+        level(t) = 10 log10(mean of P(t - reach) ... P(t + reach))
+        """
+        levels = 10 * np.log10(moving_mean(analysis, settings["reach"]))
+        score = steadied(levels, settings)
+        threshold = settings["threshold"]
+        if threshold == AUTO:
+            threshold = _automatic_threshold(score)
         return by_threshold(score, threshold, "level", "Level", "dBFS")

@@ -11,7 +11,14 @@ import numpy as np
 from vadgui.detectors.baselines.sohn import FrameRatios
 from vadgui.detectors.contract import Decision
 from vadgui.detectors.parameters import Settings
-from vadgui.detectors.parts.bands import BAND_PARAMETERS, CEILING, RATIOS_AS_PUBLISHED, REACH, softened
+from vadgui.detectors.parts.bands import (
+    BAND_PARAMETERS,
+    CEILING,
+    NO_CEILING,
+    RATIOS_AS_PUBLISHED,
+    REACH,
+    softened,
+)
 from vadgui.detectors.parts.thresholding import (
     MEDIAN,
     by_threshold,
@@ -20,6 +27,11 @@ from vadgui.detectors.parts.thresholding import (
     steadied,
 )
 from vadgui.dsp.sliding import moving_mean
+
+# The automatic threshold. These are our choices, in place of a published value.
+_LEAST_THRESHOLD = 0.03  # nat; keeps steady noise from being split in two
+_MOST_THRESHOLD = 1.5  # nat; a higher score is taken for speech in any recording
+_SPLIT_SHARE = 0.4  # nearer to the class of the noise, to keep weak speech
 
 
 class MoLrt(FrameRatios):
@@ -36,9 +48,17 @@ class MoLrt(FrameRatios):
         replace(MEDIAN, default=510),
         *BAND_PARAMETERS,
     )
-    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "reach": 16, "ceiling": 1e6}}
+    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "reach": 16, "ceiling": NO_CEILING}}
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
-        score = steadied(moving_mean(softened(analysis, settings), settings["reach"]), settings)
-        threshold = choose_threshold(score, settings, least=0.03, most=1.5, share=0.4)
+        """Speech is where the running median of the mean log ratio exceeds η.
+
+        1. Soften each frame's log ratio under the ceiling c: l(t) = c asinh(log Λ(t) / c).
+        2. Take the mean of l(t - m) ... l(t + m). The paper's sum is 2m + 1 times that.
+        """
+        ratios = softened(analysis, settings)
+        score = steadied(moving_mean(ratios, settings["reach"]), settings)
+        threshold = choose_threshold(
+            score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
+        )
         return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)

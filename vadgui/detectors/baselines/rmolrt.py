@@ -7,7 +7,14 @@ import numpy as np
 from vadgui.detectors.baselines.sohn import FrameRatios
 from vadgui.detectors.contract import Decision
 from vadgui.detectors.parameters import Settings
-from vadgui.detectors.parts.bands import BAND_PARAMETERS, CEILING, RATIOS_AS_PUBLISHED, REACH, softened
+from vadgui.detectors.parts.bands import (
+    BAND_PARAMETERS,
+    CEILING,
+    NO_CEILING,
+    RATIOS_AS_PUBLISHED,
+    REACH,
+    softened,
+)
 from vadgui.detectors.parts.thresholding import (
     MEDIAN,
     by_threshold,
@@ -16,6 +23,11 @@ from vadgui.detectors.parts.thresholding import (
     steadied,
 )
 from vadgui.dsp.likelihood import best_hypothesis_ratios
+
+# The automatic threshold. These are our choices, in place of a published value.
+_LEAST_THRESHOLD = 0.026  # nat; keeps steady noise from being split in two
+_MOST_THRESHOLD = 0.8  # nat; a higher score is taken for speech in any recording
+_SPLIT_SHARE = 0.2  # nearer to the class of the noise, to keep weak speech
 
 
 class RevisedMoLrt(FrameRatios):
@@ -34,10 +46,21 @@ class RevisedMoLrt(FrameRatios):
         MEDIAN,
         *BAND_PARAMETERS,
     )
-    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "ceiling": 1e6}}
+    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "ceiling": NO_CEILING}}
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
-        reach, ratios = settings["reach"], softened(analysis, settings)[:, None]
-        score = steadied(best_hypothesis_ratios(ratios, reach, 0, len(ratios))[:, 0] / (reach + 1), settings)
-        threshold = choose_threshold(score, settings, least=0.026, most=0.8, share=0.2)
+        """Speech is where the running median of the best hypotheses' log ratio exceeds η.
+
+        1. Soften each frame's log ratio under the ceiling c: l(t) = c asinh(log Λ(t) / c).
+        2. A hypothesis calls each of the frames t - m ... t + m speech or noise, with at most one transition.
+           Its log likelihood is the sum of l over its speech frames.
+        3. Subtract the best with noise at t from the best with speech at t, and divide by m + 1.
+        """
+        reach = settings["reach"]
+        one_band = softened(analysis, settings)[:, None]
+        best = best_hypothesis_ratios(one_band, reach, 0, len(one_band))[:, 0]
+        score = steadied(best / (reach + 1), settings)
+        threshold = choose_threshold(
+            score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
+        )
         return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)

@@ -15,6 +15,8 @@ from vadgui.dsp.blocks import part
 from vadgui.dsp.margin import Rbf
 
 _TEACHER = Configuration.preset(MoLrt())
+_LINEAR_COST = 1000.0  # our choice: the paper's linear features need a harder margin
+_PROGRESS_AT_LABELS = 0.6  # the share of the analysis that is done when it asks for labels
 
 
 class Svm(CompoundDetector):
@@ -33,27 +35,33 @@ class Svm(CompoundDetector):
             "missing reference.",
         ),
     )  # fmt: skip
-    presets: ClassVar = {"paper": {**CompoundDetector.presets["paper"], "cost": 1000.0}}
+    presets: ClassVar = {"paper": {**CompoundDetector.presets["paper"], "cost": _LINEAR_COST}}
 
     def uses_reference(self, settings: Settings) -> bool:
         return settings["teacher"] == "reference" or super().uses_reference(settings)
 
     def labels(self, signal: Signal, settings: Settings) -> tuple[np.ndarray, str]:
+        """The reference, if it is the teacher and has both classes, or else MO-LRT's decisions."""
         reference = signal.reference if settings["teacher"] == "reference" else None
         if reference is not None and (reference == 0).any() and (reference == 1).any():
             return reference, "Fitted to the reference, so its scores are flattered."
         teacher = _TEACHER.changed({each.name: settings[each.name] for each in BAND_PARAMETERS})
-        return signal.result_of(teacher, part(signal.progress, 0.6, 0.6)).speech.astype(np.int8), ""
+        progress = part(signal.progress, _PROGRESS_AT_LABELS, _PROGRESS_AT_LABELS)
+        return signal.result_of(teacher, progress).speech.astype(np.int8), ""
 
     def fit(self, kernel: Rbf, labels: np.ndarray | None, settings: Settings) -> Plane:
+        """The soft-margin SVM on the n sampled frames, with the labels as y = ±1.
+
+        It minimises ‖w‖² / 2 + (C / n) Σ max(0, 1 - y f(x)), where f(x) = w·φ(x) + b is the margin.
+        With one class alone, f is that class's y everywhere.
+        """
         from sklearn.svm import SVC
 
         assert labels is not None
         weights = np.zeros(len(labels))
         if labels.min() == labels.max():
             return Plane(kernel, weights, 2.0 * labels[0] - 1)
-        machine = SVC(C=settings["cost"] / len(labels), kernel="precomputed").fit(
-            kernel(kernel.points), labels
-        )
+        machine = SVC(C=settings["cost"] / len(labels), kernel="precomputed")
+        machine.fit(kernel(kernel.points), labels)
         weights[machine.support_] = machine.dual_coef_[0]
         return Plane(kernel, weights, float(machine.intercept_[0]))

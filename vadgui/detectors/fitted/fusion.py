@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from vadgui.detectors.contract import Decision, Detector, Signal, Trace
-from vadgui.detectors.fitted.opinions import OWNERS, VOICES, Opinions, opinions_of
+from vadgui.detectors.fitted.members import COLUMN_MEMBERS, MEMBERS, MemberFeatures, member_features
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
 from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, steadied
@@ -19,14 +19,16 @@ from vadgui.files import RESOURCES
 
 WEIGHTS = {True: RESOURCES / "fusion.npz", False: RESOURCES / "fusion-classical.npz"}
 """With Silero, and without."""
+_CONTRIBUTION_REACH = 5  # frames; our choice, to steady the Drivers lane
+_MEMBERS_SHARE = 0.8  # of the progress bar; the network takes the rest
 
 
 @dataclass(frozen=True)
 class Fused:
-    """`pulls` says for each voice how much lower the log odds would be without it."""
+    """`contributions` says for each member how much lower the log odds would be without it."""
 
     log_odds: np.ndarray
-    pulls: dict[str, np.ndarray]
+    contributions: dict[str, np.ndarray]
     note: str
 
 
@@ -35,26 +37,35 @@ def _network(with_silero: bool) -> Network:
     return Network.load(WEIGHTS[with_silero])
 
 
-def _fuse(opinions: Opinions, progress: Progress) -> Fused:
-    network, count = _network(opinions.with_silero), len(opinions.scores)
-    names = [name for name in VOICES if name != "silero" or opinions.with_silero]
-    # The network was fitted with voices silenced at random, so it knows what a column of zeros means.
-    masks = [OWNERS >= 0, *(list(VOICES).index(name) != OWNERS for name in names)]
+def _fuse(members: MemberFeatures, progress: Progress) -> Fused:
+    """Run the network with all members, and once more without each."""
+    network = _network(members.with_silero)
+    count = len(members.scores)
+    names = [name for name in MEMBERS if name != "silero" or members.with_silero]
+    # The network was fitted with members dropped at random, so it knows what a column of zeros means.
+    masks = [np.ones(len(COLUMN_MEMBERS), bool)]
+    masks += [~np.isin(COLUMN_MEMBERS, [name]) for name in names]
 
     def measure(first: int, stop: int) -> np.ndarray:
-        inputs = opinions.inputs(np.arange(first - REACH, stop + REACH).clip(0, count - 1))
+        frames = np.arange(first - REACH, stop + REACH).clip(0, count - 1)
+        inputs = members.inputs(frames)
         return np.column_stack([network(inputs * mask) for mask in masks])
 
-    outputs = fill_blocks(np.empty((count, len(masks)), np.float32), measure, progress).T
-    pulls = {name: moving_mean(outputs[0] - each, 5) for name, each in zip(names, outputs[1:], strict=True)}
-    note = opinions.note if opinions.with_silero else "Running without Silero, on the classical weights."
-    return Fused(outputs[0].astype(float), pulls, note)
+    with_all, *without_each = fill_blocks(np.empty((count, len(masks)), np.float32), measure, progress).T
+    contributions = {
+        name: moving_mean(with_all - without, _CONTRIBUTION_REACH)
+        for name, without in zip(names, without_each, strict=True)
+    }
+    note = members.note if members.with_silero else "Running without Silero, on the classical weights."
+    return Fused(with_all.astype(float), contributions, note)
 
 
-def fused_of(signal: Signal, settings: Settings, progress: Progress) -> tuple[Opinions, Fused]:
-    opinions = opinions_of(signal, settings["silero"] != "never", part(progress, 0, 0.8))
-    key = ("fused", opinions.with_silero)
-    return opinions, signal.shared(key, lambda: _fuse(opinions, part(progress, 0.8, 1)))
+def fused_of(signal: Signal, settings: Settings, progress: Progress) -> tuple[MemberFeatures, Fused]:
+    """The network's inputs and outputs, computed once for `fusion` and `learned`."""
+    members = member_features(signal, settings["silero"] != "never", part(progress, 0, _MEMBERS_SHARE))
+    key = ("fused", members.with_silero)
+    fused = signal.shared(key, lambda: _fuse(members, part(progress, _MEMBERS_SHARE, 1)))
+    return members, fused
 
 
 class Fusion(Detector):
@@ -78,13 +89,24 @@ class Fusion(Detector):
     )  # fmt: skip
 
     def analyse(self, signal: Signal, settings: Settings) -> Fused:
-        return fused_of(signal, settings, signal.progress)[1]
+        """The log odds of speech in each 10 ms frame.
+
+        1. Run the member detectors, and scale each score s.
+        2. Take the low and high levels of s in the surrounding 30 s, and its position between them:
+           (2 s - low - high) / (high - low + 0.2).
+        3. A network of dilated convolutions reads these and MO-LRT's bands over 0.66 s on either side.
+        4. A member's contribution is the fall in the log odds when its inputs are set to 0.
+        """
+        _, fused = fused_of(signal, settings, signal.progress)
+        return fused
 
     def decide(self, analysis: Fused, settings: Settings) -> Decision:
+        """Speech is where the running median of the log odds exceeds the threshold."""
         score = steadied(analysis.log_odds, settings)
         times = frame_times(len(score))
-        pulls = {
-            name: Trace(times, pull, lane="Drivers", unit="nat") for name, pull in analysis.pulls.items()
+        contributions = {
+            name: Trace(times, values, lane="Drivers", unit="nat")
+            for name, values in analysis.contributions.items()
         }
         decision = by_threshold(score, settings["threshold"], "log_odds", "Log odds", "nat")
-        return replace(decision, traces={**decision.traces, **pulls}, note=analysis.note)
+        return replace(decision, traces={**decision.traces, **contributions}, note=analysis.note)

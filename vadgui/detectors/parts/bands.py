@@ -12,8 +12,8 @@ from vadgui.dsp.blocks import Progress
 from vadgui.dsp.framing import Framing
 from vadgui.dsp.likelihood import decision_directed, log_ratios
 
-RATE = 8000
-FRAMING = Framing(256, 80, 256, "hamming")
+RATE = 8000  # as in Wu and Zhang
+FRAMING = Framing(256, 80, 256, "hamming")  # our choice: 32 ms windows, one for each 10 ms frame
 EDGES = 2 * np.array([2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 27, 31, 36, 42, 49, 56, 64])
 """The channels of IS-127, in bins of 31.25 Hz."""
 BAND_PARAMETERS = (
@@ -29,14 +29,18 @@ REACH = Parameter(
     "reach", 16, 0, 40, title="Context", symbol="m", unit="frames", stage="decide",
     help="How many 10 ms frames on either side take part in a frame's test.",
 )  # fmt: skip
+NO_CEILING = 1e6
+"""A ceiling so high that it leaves the log ratios as published."""
 CEILING = Parameter(
-    "ceiling", 1.0, 0.01, 1e6, unit="nat", log=True, stage="decide",
+    "ceiling", 1.0, 0.01, NO_CEILING, unit="nat", log=True, stage="decide",
     help="A frame's log ratio grows only logarithmically beyond this, so a loud frame cannot outvote "
     "its context.",
 )  # fmt: skip
 RATIOS_AS_PUBLISHED: Settings = {**AS_PUBLISHED, "median_ms": 0}
-_IN_BAND = (np.arange(FRAMING.bins)[:, None] >= EDGES[:-1]) & (np.arange(FRAMING.bins)[:, None] < EDGES[1:])
+_BIN_NUMBERS = np.arange(FRAMING.bins)[:, None]
+_IN_BAND = (EDGES[:-1] <= _BIN_NUMBERS) & (EDGES[1:] > _BIN_NUMBERS)
 _BAND_MEANS = (_IN_BAND / np.diff(EDGES)).astype(np.float32)
+"""A row of bins times this matrix gives each band's mean."""
 
 
 @dataclass(frozen=True)
@@ -54,12 +58,18 @@ class Bands:
 
 
 def bands_of(signal: Signal, settings: Settings, progress: Progress) -> Bands:
+    """Computed once for all detectors with the same `BAND_PARAMETERS`.
+
+    For each bin: the a posteriori SNR γ = |X|² / λ over IMCRA's noise power λ, the decision-directed a priori
+    SNR ξ, and the log ratio γ ξ / (1 + ξ) - log(1 + ξ).
+    """
+
     def compute() -> Bands:
         means = np.empty((3, FRAMING.count(signal.samples), len(EDGES) - 1), np.float32)
-        carried = np.zeros(FRAMING.bins)
+        last_speech_snr = np.zeros(FRAMING.bins)
         for first, _, powers, noise in tracked_spectra(signal, settings, FRAMING, progress):
             posterior = powers / noise
-            prior = decision_directed(posterior, settings["prior_weight"], carried)
+            prior = decision_directed(posterior, settings["prior_weight"], last_speech_snr)
             for rows, values in zip(means, (posterior, prior, log_ratios(posterior, prior)), strict=True):
                 rows[first : first + len(values)] = values @ _BAND_MEANS
         return Bands(*(on_grid(rows, signal.frames) for rows in means))
@@ -68,5 +78,5 @@ def bands_of(signal: Signal, settings: Settings, progress: Progress) -> Bands:
 
 
 def softened(ratio: np.ndarray, settings: Settings) -> np.ndarray:
-    """Apply `CEILING`."""
+    """Apply the `CEILING` c: c asinh(ratio / c), which is linear below c and logarithmic above."""
     return settings["ceiling"] * np.arcsinh(ratio / settings["ceiling"])

@@ -39,11 +39,15 @@ MEMORY = Parameter(
 )
 TRACKING = (START, MEMORY, FLOOR)
 AS_PUBLISHED: Settings = {"start": "beginning", "noise_memory": 0.96, "noise_floor": -120.0}
-_START_SECONDS = 0.25
-_LEAST_POWER = 1e-14
+# All are our choices.
+_START_SECONDS = 0.25  # of noise to start from: short enough to fit into a pause
+_MOST_START_SECONDS = 30  # of a marked noise range, to bound the memory that its spectra take
+_LEAST_POWER = 1e-14  # added to each bin, so that ratios stay finite in digital silence
+_DROPOUT_POWER = 100 * _LEAST_POWER  # below this lies a gap in the recording, which the tracker skips
 
 
 def profile_of(signal: Signal) -> Profile:
+    """The levels of the signal's frames, computed once for all detectors."""
     return signal.shared("profile", lambda: Profile.of(signal.samples, signal.sample_rate))
 
 
@@ -52,9 +56,12 @@ def start_frames(signal: Signal, settings: Settings, framing: Framing) -> tuple[
     stretch = 0.0, _START_SECONDS
     if settings["start"] != "beginning":
         stretch = signal.noise_range or profile_of(signal).quietest(_START_SECONDS)
-    count, per_second = framing.count(signal.samples), signal.sample_rate / framing.hop
+    count = framing.count(signal.samples)
+    per_second = signal.sample_rate / framing.hop
     first = min(round(stretch[0] * per_second), count - 1)
-    return first, int(np.clip(round(stretch[1] * per_second), first + 1, min(count, first + 30 * per_second)))
+    latest_stop = min(count, first + _MOST_START_SECONDS * per_second)
+    stop = int(np.clip(round(stretch[1] * per_second), first + 1, latest_stop))
+    return first, stop
 
 
 def tracked_spectra(
@@ -62,13 +69,14 @@ def tracked_spectra(
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
     """For each block its first frame, spectra, powers and noise powers, with the loud frames at power 1."""
     profile = profile_of(signal)
-    start = power(framing.spectra(signal.samples, *start_frames(signal, settings, framing), profile.gain))
-    skips = settings["start"] != "beginning" and profile.has_dropouts_only
+    noise_first, noise_stop = start_frames(signal, settings, framing)
+    start_powers = power(framing.spectra(signal.samples, noise_first, noise_stop, profile.gain))
+    skips_dropouts = settings["start"] != "beginning" and profile.has_dropouts_only
     tracker = Imcra(
-        start.mean(axis=0, dtype=float) + _LEAST_POWER,
+        start_powers.mean(axis=0, dtype=float) + _LEAST_POWER,
         framing.hop / signal.sample_rate,
         memory=settings["noise_memory"],
-        skip_below=100 * _LEAST_POWER if skips else 0.0,
+        skip_below=_DROPOUT_POWER if skips_dropouts else 0.0,
     )
     floor = np.float32(10 ** (settings["noise_floor"] / 10))
     for first, stop in frame_blocks(framing.count(signal.samples), progress):

@@ -33,7 +33,8 @@ STAY = Parameter(
 
 def with_hangover(log_ratios: np.ndarray, settings: Settings) -> np.ndarray:
     """Sohn's hangover under `ONSET` and `STAY`: the log odds of speech, counted from their resting value."""
-    onset, stay = settings["onset_probability"], settings["stay_probability"]
+    onset = settings["onset_probability"]
+    stay = settings["stay_probability"]
     rest = math.log(onset / (1 - stay))
     return markov_log_odds(log_ratios, onset, stay, rest) - rest
 
@@ -42,7 +43,8 @@ def steadied(score: np.ndarray, settings: Settings) -> np.ndarray:
     """Apply `MEDIAN` to a score on the 10 ms grid."""
     from scipy.ndimage import median_filter
 
-    reach = min(round(settings["median_ms"] * FRAME_RATE / 1000) // 2, (len(score) - 1) // 2)
+    span = round(settings["median_ms"] * FRAME_RATE / 1000)
+    reach = min(span // 2, (len(score) - 1) // 2)
     return median_filter(score, 2 * reach + 1, mode="reflect") if reach else score
 
 
@@ -60,6 +62,7 @@ def choose_threshold(
     """The user's threshold, or one that splits the logarithms of the scores. See `split` for the rest."""
     if settings["threshold"] != AUTO:
         return settings["threshold"]
+    # The floor lies just under `least`, so that scores near 0 make no class of their own.
     logarithms = np.log(np.maximum(score, least / 2))
     return math.exp(split(logarithms, least=math.log(least), most=math.log(most), share=share))
 
@@ -92,5 +95,7 @@ def by_threshold(
 
 
 def on_grid(values: np.ndarray, frames: int) -> np.ndarray:
-    """Resampling can leave a frame more or less than the recording has."""
-    return values[np.minimum(np.arange(frames), len(values) - 1)] if len(values) != frames else values
+    """Cut `values` to `frames`, or repeat the last. Resampling can leave a frame more or less."""
+    if len(values) == frames:
+        return values
+    return values[np.minimum(np.arange(frames), len(values) - 1)]

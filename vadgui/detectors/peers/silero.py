@@ -2,12 +2,13 @@
 
 import functools
 import hashlib
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,8 +20,19 @@ from vadgui.dsp.blocks import Progress, frame_blocks, quietly
 from vadgui.dsp.grid import fill_runs, runs, to_grid
 from vadgui.errors import VadguiError, describe
 
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
 MODEL_VARIABLE = "VADGUI_SILERO_MODEL"
-BLOCK, CONTEXT = 512, 64
+# The interface of Silero's model, from version 5 on.
+_RATE = 16000
+BLOCK = 512  # samples for each probability
+CONTEXT = 64  # samples before a block that the model also sees
+_STATE_SHAPE = (2, 1, 128)  # the LSTM's hidden state and cell state
+_SEQUENCE_INPUTS = {"input", "h", "c"}  # the model that takes many blocks in a call
+_STREAMING_INPUTS = {"input", "state", "sr"}  # the model that takes one
+_LEAST_END_THRESHOLD = 0.01  # as in its makers' code, so that speech can end under any hysteresis
+_DIGEST_DIGITS = 12  # our choice: enough to tell models apart
 _FILES = ("silero_vad_16k_sequence.onnx", "silero_vad.onnx")
 
 
@@ -31,15 +43,23 @@ class Probabilities:
 
 
 def model_path() -> Path | None:
+    """The model that the environment names, or else the one in its makers' package."""
     if chosen := os.environ.get(MODEL_VARIABLE):
         return Path(chosen)
     package = find_spec("silero_vad")
-    folders = package.submodule_search_locations or () if package else ()
-    return next((p for each in folders for name in _FILES if (p := Path(each, "data", name)).is_file()), None)
+    if package is None:
+        return None
+    for folder in package.submodule_search_locations or ():
+        for name in _FILES:
+            path = Path(folder, "data", name)
+            if path.is_file():
+                return path
+    return None
 
 
 @functools.lru_cache(maxsize=1)
-def _load(path: Path) -> tuple[Any, str]:
+def _load(path: Path) -> tuple["InferenceSession", str]:
+    """The model, and a text that identifies its version."""
     from importlib.metadata import version
 
     import onnxruntime
@@ -51,15 +71,15 @@ def _load(path: Path) -> tuple[Any, str]:
         session = onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # onnxruntime's errors share no other base
         raise VadguiError(f"{path}: cannot be loaded as a Silero model: {describe(error)}") from None
-    if {each.name for each in session.get_inputs()} not in ({"input", "h", "c"}, {"input", "state", "sr"}):
+    if {each.name for each in session.get_inputs()} not in (_SEQUENCE_INPUTS, _STREAMING_INPUTS):
         raise VadguiError(f"{path}: is not a Silero model of version 5 or later")
     release = "" if os.environ.get(MODEL_VARIABLE) else f"silero-vad {version('silero-vad')}, "
-    return session, f"{release}{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()[:12]}"
+    return session, f"{release}{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()[:_DIGEST_DIGITS]}"
 
 
 def _blocks(samples: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
     """Rows of `BLOCK` samples, each with the `CONTEXT` before it."""
-    for first, stop in frame_blocks(-(-len(samples) // BLOCK), progress):
+    for first, stop in frame_blocks(math.ceil(len(samples) / BLOCK), progress):
         piece = samples[max(first * BLOCK - CONTEXT, 0) : stop * BLOCK]
         piece = np.pad(piece, (0 if first else CONTEXT, max(stop * BLOCK - len(samples), 0)))
         yield np.ascontiguousarray(sliding_window_view(piece, BLOCK + CONTEXT)[::BLOCK])
@@ -69,17 +89,19 @@ def speech_probabilities(samples: np.ndarray, progress: Progress = quietly) -> P
     """One for each `BLOCK` of 16 kHz samples."""
     path = model_path()
     assert path is not None
-    (session, version), state, found = _load(path), np.zeros((2, 1, 128), np.float32), []
-    batched = any(each.name == "h" for each in session.get_inputs())
+    session, version = _load(path)
+    takes_sequence = {each.name for each in session.get_inputs()} == _SEQUENCE_INPUTS
+    state = np.zeros(_STATE_SHAPE, np.float32)
+    found = []
     for rows in _blocks(samples, progress):
-        if batched:
-            values, *parts = session.run(None, {"input": rows, "h": state[:1], "c": state[1:]})
-            state = np.concatenate(parts)
+        if takes_sequence:
+            values, *states = session.run(None, {"input": rows, "h": state[:1], "c": state[1:]})
+            state = np.concatenate(states)
             found.append(values.ravel())
-            continue
-        for row in rows:
-            values, state = session.run(None, {"input": row[None], "state": state, "sr": np.array(16000)})
-            found.append(values.ravel())
+        else:
+            for row in rows:
+                values, state = session.run(None, {"input": row[None], "state": state, "sr": np.array(_RATE)})
+                found.append(values.ravel())
     return Probabilities(np.nan_to_num(np.concatenate(found, dtype=float)), version)
 
 
@@ -102,18 +124,27 @@ class Silero(Detector):
     }
 
     def missing(self) -> str:
-        needs = ["pip install onnxruntime"] * (find_spec("onnxruntime") is None)
-        return " && ".join(needs + ["pip install --no-deps silero-vad"] * (model_path() is None))
+        commands = []
+        if find_spec("onnxruntime") is None:
+            commands.append("pip install onnxruntime")
+        if model_path() is None:
+            commands.append("pip install --no-deps silero-vad")
+        return " && ".join(commands)
 
     def analyse(self, signal: Signal, settings: Settings) -> Probabilities:
+        """The network's speech probability for each 32 ms block, brought to the 10 ms grid."""
         found = speech_probabilities(signal.samples, signal.progress)
         times = (np.arange(len(found.values)) + 0.5) * BLOCK / self.sample_rate
         return replace(found, values=to_grid(times, found.values, signal.frames))
 
     def decide(self, analysis: Probabilities, settings: Settings) -> Decision:
-        score, threshold = analysis.values, settings["threshold"]
-        _, stops = runs(score > max(threshold - settings["hysteresis"], min(threshold, 0.01)))
+        """Speech starts above the threshold, and lasts until the probability is `hysteresis` below that."""
+        score = analysis.values
+        threshold = settings["threshold"]
+        end_threshold = max(threshold - settings["hysteresis"], min(threshold, _LEAST_END_THRESHOLD))
         starts, _ = runs(score > threshold)
-        speech = fill_runs(starts, stops[np.searchsorted(stops, starts, "right")], len(score))
+        _, stops = runs(score > end_threshold)
+        next_stops = stops[np.searchsorted(stops, starts, "right")]
+        speech = fill_runs(starts, next_stops, len(score))
         decision = by_threshold(score, threshold, "speech_probability", "Probability")
         return replace(decision, speech=speech, note=f"Model: {analysis.version}.")

@@ -6,10 +6,10 @@ import numpy as np
 
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.parts.flags import FlagDetector, flags_of, spread
+from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions
 
 
-class WebRtc(FlagDetector):
+class WebRtc(LibraryDetector):
     id = "webrtc"
     name = "WebRTC"
     summary = "Gaussian mixtures of the energy in six bands. Very fast; calls most loud noise speech."
@@ -24,9 +24,10 @@ class WebRtc(FlagDetector):
         return "" if find_spec("webrtcvad") else "pip install webrtcvad-wheels"
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
+        """The library's decision on each `frame_ms` of the signal, repeated for each 10 ms frame in it."""
         import webrtcvad
 
-        vad, length = webrtcvad.Vad(settings["mode"]), settings["frame_ms"] * self.sample_rate // 1000
-        return spread(
-            flags_of(signal, length, lambda pcm: vad.is_speech(pcm, self.sample_rate)), signal, length
-        )
+        vad = webrtcvad.Vad(settings["mode"])
+        length = settings["frame_ms"] * self.sample_rate // 1000
+        decisions = frame_decisions(signal, length, lambda pcm: vad.is_speech(pcm, self.sample_rate))
+        return decisions_on_grid(decisions, signal, length)

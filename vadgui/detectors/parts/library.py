@@ -3,6 +3,7 @@
 import ctypes
 import ctypes.util
 import functools
+import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,41 +15,45 @@ from vadgui.detectors.parameters import Settings
 from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 
+_PCM_FULL_SCALE = 32767  # the largest 16-bit sample
+
 
 @functools.cache
 def system_library(name: str) -> ctypes.CDLL | None:
+    """The shared library of that name, or None if it is not installed."""
     with suppress(OSError):
         found = f"lib{name}.so.0" if sys.platform == "linux" else ctypes.util.find_library(name)
         return ctypes.CDLL(found) if found else None
     return None
 
 
-def flags_of(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:
-    """Ask about each frame of `length` samples, as 16-bit PCM.
+def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:
+    """The library's decision on each frame of `length` samples, which `is_speech` gets as 16-bit PCM.
 
     A mix beyond full scale is scaled, not clipped.
     """
     samples = signal.samples
-    scale = 32767 / max(float(samples.max()), -float(samples.min()), 1.0)
-    flags = np.empty(-(-len(samples) // length), bool)
-    for first, stop in frame_blocks(len(flags), signal.progress):
+    peak = max(float(samples.max()), -float(samples.min()), 1.0)
+    scale = _PCM_FULL_SCALE / peak
+    decisions = np.empty(math.ceil(len(samples) / length), bool)
+    for first, stop in frame_blocks(len(decisions), signal.progress):
         piece = np.round(samples[first * length : stop * length] * scale).astype(np.int16)
         rows = np.pad(piece, (0, -len(piece) % length)).reshape(-1, length)
-        flags[first:stop] = [is_speech(row.tobytes()) for row in rows]
-    return flags
+        decisions[first:stop] = [is_speech(row.tobytes()) for row in rows]
+    return decisions
 
 
-def spread(flags: np.ndarray, signal: Signal, length: int) -> np.ndarray:
+def decisions_on_grid(decisions: np.ndarray, signal: Signal, length: int) -> np.ndarray:
     """From frames of `length` samples to the 10 ms grid."""
     index = np.arange(signal.frames) * (signal.sample_rate // FRAME_RATE) // length
-    return flags[np.minimum(index, len(flags) - 1)]
+    return decisions[np.minimum(index, len(decisions) - 1)]
 
 
-class FlagDetector(Detector):
-    """Its analysis is a flag for each 10 ms frame, so its ROC has one point."""
+class LibraryDetector(Detector):
+    """Its analysis is a decision for each 10 ms frame, so its ROC has one point."""
 
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
+        """The library's decisions as they are. The score is 1 for speech and 0 for the rest."""
         score = analysis.astype(float)
-        return Decision(
-            score, analysis, {"flag": Trace(frame_times(len(score)), score, lane="Flag", hidden=True)}
-        )
+        trace = Trace(frame_times(len(score)), score, lane="Flag", hidden=True)
+        return Decision(score, analysis, {"flag": trace})
