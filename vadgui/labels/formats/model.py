@@ -1,14 +1,48 @@
 """What a label file holds, before anyone has said which of it is speech."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from vadgui.errors import VadguiError
+from vadgui.labels.changes import Changes
 from vadgui.labels.segments import Row, Segments
+from vadgui.labels.texts import TextRule
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 1_000_000
 UNITS = ("seconds", "milliseconds", "samples", "100ns")
 SECONDS = ("seconds",)
+
+
+class CannotHold(VadguiError):
+    """The file's format has no way to say what was edited."""
+
+
+@dataclass
+class FileTier:
+    """A tier or a speaker as the file has it. Its rows may overlap."""
+
+    title: str
+    """Tells it from the recording's other tiers."""
+    name: str
+    rows: list[Row] = field(default_factory=list)
+    points: bool = False
+    parent: str | None = None
+    """The title of the tier that it depends on."""
+    timed: bool = True
+    channel: int | None = None
+    counts: bool | None = None
+    """Whether it is speech, if the file says so."""
+    texts: TextRule | None = None
+    """Which of its texts are speech, if the file says so."""
+    group: str | None = None
+    """The key of `LabelFile.tiers` that it belongs to, such as its recording, if that is not its title."""
+    channel_field: str = ""
+    """Its channel as the rows spell it."""
+    speaker: bool = False
+    """Whether its name is what `LabelFile.tiers` has as the text of its rows."""
+    places: list[int] = field(default_factory=list)
+    """In a format of lines or records, the index of each row's."""
 
 
 @dataclass
@@ -29,6 +63,30 @@ class LabelFile:
     extras: list[str] = field(default_factory=list)
     """In words, whatever else the file holds that writing over it would drop."""
     notes: list[str] = field(default_factory=list)
+    all_tiers: list[FileTier] = field(default_factory=list)
+    """In the file's order, with point tiers, empty tiers and speakers. Left empty, `tiers` says it all."""
+    checked_by_channel: dict[int, Segments] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """What a format is to write back. Times are in seconds, and the text "speech" is ""."""
+
+    changes: Changes
+    tiers: Mapping[int, FileTier]
+    """The file's tier for each key of `changes.before`. An empty file has none."""
+    per_second: float = 1.0
+    """How many of the file's units make a second."""
+    recording: str = ""
+    """Its key in `LabelFile.tiers`, where the file lists recordings."""
+    duration: float | None = None
+
+
+Rewriter = Callable[[str, Edit], tuple[str, list[str]]]
+"""From a file's `Decoded.text` to its new text, and notes on what it left out. It may raise `CannotHold`.
+
+The rewriter of a binary format takes and gives bytes.
+"""
 
 
 def check_row_count(count: int) -> None:

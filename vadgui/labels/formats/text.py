@@ -4,17 +4,19 @@ import codecs
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from vadgui.errors import VadguiError
 
 LEGACY_ENCODING = "cp1252"
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+LINE_END = re.compile(r"\r*\n|\r")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,5}):([0-5]?\d(?:[.,]\d*)?)", re.ASCII)
 _LARGEST = 1e14
@@ -22,36 +24,82 @@ SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 """A cell that looks like a comment, and is a damaged time."""
 
 
+@dataclass(frozen=True)
+class Decoded:
+    """A file's text with its own line ends. A byte that could not be decoded is a lone surrogate."""
+
+    text: str
+    encoding: str = "utf-8"
+    mark: bytes = b""
+    """The byte order mark."""
+    padding: str = ""
+    """The NULs or DOS end-of-file marks that follow the text."""
+    note: str = ""
+    """What had to be guessed."""
+
+    def encode(self, text: str) -> bytes:
+        """Another text in the same form."""
+        try:
+            return self.mark + (text + self.padding).encode(self.encoding, "surrogateescape")
+        except UnicodeEncodeError as error:
+            raise VadguiError(
+                f"its encoding, {self.encoding}, has no {error.object[error.start]!r}; "
+                "change that text, or export the labels, which writes UTF-8"
+            ) from None
+
+
 def _salvage(data: bytes) -> tuple[str, str]:
-    """For bytes that are not UTF-8. A code page seldom makes more valid sequences than invalid ones."""
+    """The encoding of bytes that are not UTF-8, and a note.
+
+    A code page seldom makes more valid sequences than invalid ones.
+    """
     text = data.decode("utf-8", errors="replace")
     invalid = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * invalid:
-        return text, f"bytes that are not UTF-8 were replaced by \ufffd: {invalid} (--encoding names another)"
+        note = f"bytes that are not UTF-8 were replaced by \ufffd: {invalid} (--encoding names another)"
+        return "utf-8", note
     note = "it is not UTF-8, so its texts were read as Windows-1252 (--encoding names another)"
-    return data.decode(LEGACY_ENCODING, errors="replace"), note
+    return LEGACY_ENCODING, note
 
 
-def decode(data: bytes, encoding: str = "") -> tuple[str, list[str]]:
-    """The text with LF line ends, and a note if its encoding had to be guessed."""
-    notes = []
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+def decode_exactly(data: bytes, encoding: str = "") -> Decoded:
+    mark, encoding = next((each for each in _MARKS if data.startswith(each[0])), (b"", encoding))
+    data = data[len(mark) :]
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if not encoding and max(even, odd) > len(data[:400]) / 5:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
+    note = ""
     try:
-        text = data.decode(encoding or "utf-8")
+        padded = data.decode(encoding or "utf-8")
     except LookupError:
         raise VadguiError(f"there is no text encoding called {encoding!r}") from None
     except UnicodeError as error:
         if encoding:
             raise VadguiError(f"is not valid {encoding} text: {error}") from None
-        text, note = _salvage(data)
-        notes.append(note)
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+        encoding, note = _salvage(data)
+        padded = data.decode(encoding, "surrogateescape")
+    text = padded.rstrip("\x1a\0")
     if "\0" in text:
         raise VadguiError("is not a text file, nor a binary TextGrid")
-    return re.sub(r"\r+\n|\r", "\n", text), notes
+    return Decoded(text, encoding or "utf-8", mark, padded[len(text) :], note)
+
+
+def as_read(text: str) -> str:
+    """A `Decoded.text`, or a part of one, as the readers get it: with LF line ends, and no surrogates."""
+    text = text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    return LINE_END.sub("\n", text).replace("\ufeff", "")
+
+
+def line_end_of(text: str) -> str:
+    """The one that new lines should have."""
+    found = LINE_END.search(text)
+    return found[0] if found else "\n"
+
+
+def decode(data: bytes, encoding: str = "") -> tuple[str, list[str]]:
+    """The text with LF line ends, and a note if its encoding had to be guessed."""
+    decoded = decode_exactly(data, encoding)
+    return as_read(decoded.text), [decoded.note] if decoded.note else []
 
 
 def numbered_lines(text: str, comments: tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
