@@ -12,20 +12,22 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from PyQt6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PyQt6.QtCore import QEvent, QEventLoop, QPointF, Qt, QTimer
 from PyQt6.QtWidgets import QApplication, QSlider
 
 from benchmarks.common import RATE, configured
 from benchmarks.speed import talk
-from tests.gui.driver import Driver
+from tests.gui.driver import Driver, mouse
 from tests.gui.random_use import act
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.gui.commands import opening
 from vadgui.gui.launch import prepare
+from vadgui.labels.document import Document, Tier
 from vadgui.labels.segments import Segments
 
 WARM_START = """
@@ -154,16 +156,49 @@ def hour(user: Driver, folder: Path) -> None:
     print(f"An hour, peak memory: {megabytes('VmHWM')} MB")
     for span in (3000, 600, 60, 5):
         user.view.show(100, 100 + span)
-        frames = []
-        for step in range(40):
-            start = time.perf_counter()
-            user.view.pan(span / 200) if step % 2 else user.view.zoom(0.9 if step % 4 else 1 / 0.9)
-            QApplication.processEvents()
-            frames.append(1000 * (time.perf_counter() - start))
-        print(
-            f"Pan and zoom over {span} s, 10,000 segments: {np.quantile(frames, 0.95):.0f} ms at the "
-            f"95th percentile"
+        frames(f"Pan and zoom over {span} s, 10,000 segments", partial(pan_or_zoom, user))
+
+
+def frames(title: str, change: Callable[[int], object]) -> None:
+    """Times each of 40 changes, up to the repainted window."""
+    taken = []
+    for step in range(40):
+        start = time.perf_counter()
+        change(step)
+        QApplication.processEvents()
+        taken.append(1000 * (time.perf_counter() - start))
+    print(f"{title}: {np.quantile(taken, 0.95):.0f} ms at the 95th percentile", flush=True)
+
+
+def pan_or_zoom(user: Driver, step: int) -> None:
+    if step % 2:
+        user.view.pan(user.view.span / 200)
+    else:
+        user.view.zoom(0.9 if step % 4 else 1 / 0.9)
+
+
+def tiers(user: Driver, folder: Path) -> None:
+    """Ten unfolded tiers of 1,000 segments with texts, on ten minutes."""
+    user.window.open_path(folder / "600.wav")
+    user.settle()
+    rows = [(0.6 * n, 0.6 * n + 0.3, f"word {n}") for n in range(1000)]
+    speakers = tuple(Tier(key, f"speaker {key}", Segments.of(rows).shifted(key / 50)) for key in range(10))
+    user.workspace.labels.edit("Many", Document(speakers))
+    user.keys("Shift+F")
+    user.settle()
+    lane, unsnapped = user.lane("tier/0"), Qt.KeyboardModifier.ShiftModifier
+    for span in (500, 60, 20, 5):
+        user.view.show(60, 60 + span)
+        frames(f"Ten tiers, pan and zoom over {span} s", partial(pan_or_zoom, user))
+        mouse(lane, "press", edge := user.at(lane, 63))
+        frames(
+            f"Ten tiers, dragging an edge, {span} s in view",
+            lambda step, edge=edge: mouse(lane, "drag", edge - QPointF(4 + step % 5, 0), unsnapped),
         )
+        mouse(lane, "release", edge)
+        user.keys("Ctrl+Z", "Alt+Right")
+        frames(f"Ten tiers, nudging by key, {span} s in view", lambda step: user.keys(",."[step % 2]))
+        user.settle()
 
 
 def first_use(user: Driver, _folder: Path) -> None:
@@ -193,7 +228,7 @@ def endurance(user: Driver, folder: Path) -> None:
         print(f"After each thousand random actions, {title}: {figures}")
 
 
-PARTS = {each.__name__: each for each in (sliders, hour, first_use, endurance)}
+PARTS = {each.__name__: each for each in (sliders, hour, tiers, first_use, endurance)}
 
 
 def main() -> None:

@@ -78,12 +78,19 @@ def reshape(
     return mark(others, start, end, segments.texts[index] if text is None else text, is_speech)
 
 
+def _touched_neighbour(segments: Segments, index: int, forwards: bool) -> int | None:
+    left = index if forwards else index - 1
+    if 0 <= left < len(segments) - 1 and segments.ends[left] == segments.starts[left + 1]:
+        return index + 1 if forwards else left
+    return None
+
+
 def move_edge(
     segments: Segments, index: int, at_end: bool, time: float, is_speech: IsSpeech = _always
 ) -> Segments:
     """An edge that two segments share moves for both. No edge passes the other edge of its segment."""
-    left = index if at_end else index - 1
-    if 0 <= left < len(segments) - 1 and segments.ends[left] == segments.starts[left + 1]:
+    if (neighbour := _touched_neighbour(segments, index, at_end)) is not None:
+        left = min(index, neighbour)
         (start, _, first), (_, end, second) = segments.row(left), segments.row(left + 1)
         if end - start < 2 * SHORTEST:
             return segments
@@ -96,6 +103,24 @@ def move_edge(
     else:
         start = min(time, end - SHORTEST)
     return reshape(segments, index, start, end, None, is_speech)
+
+
+def room_to_shift(segments: Segments, index: int, seconds: float) -> float:
+    """As much of `seconds` as leaves something of a neighbour that the segment touches."""
+    if (neighbour := _touched_neighbour(segments, index, seconds > 0)) is None:
+        return seconds
+    room = max(float(segments.ends[neighbour] - segments.starts[neighbour]) - SHORTEST, 0)
+    return min(max(seconds, -room), room)
+
+
+def shift(segments: Segments, index: int, seconds: float, is_speech: IsSpeech = _always) -> Segments:
+    """Move a whole segment. A neighbour that it touches gives way, so that two words stay two."""
+    start, end, text = segments.row(index)
+    seconds = room_to_shift(segments, index, seconds)
+    others = segments.without(slice(index, index + 1))
+    if _touched_neighbour(segments, index, seconds > 0) is not None:
+        others = clear(others, min(start, start + seconds), max(end, end + seconds))
+    return mark(others, start + seconds, end + seconds, text, is_speech)
 
 
 def snap(time: float, lanes: list[Segments], tolerance: float) -> float:

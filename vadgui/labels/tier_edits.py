@@ -1,6 +1,7 @@
 """Edits of a document that go beyond one tier's rows. Each returns a new document."""
 
 import itertools
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -53,6 +54,11 @@ def rename_tier(document: Document, tier: Tier, name: str) -> Document:
 
 def assign_channel(document: Document, tier: Tier, channel: int | None) -> Document:
     return document.with_tiers(replace(each, channel=channel) for each in _layers(document, tier))
+
+
+def set_counting(document: Document, tiers: Iterable[Tier], counts: bool) -> Document:
+    """Say whether these tiers count as speech. A point tier never does."""
+    return document.with_tiers(replace(tier, counts=counts) for tier in tiers if not tier.points)
 
 
 def delete_tier(document: Document, tier: Tier) -> Document:

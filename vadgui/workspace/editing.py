@@ -140,29 +140,28 @@ class Editor:
             self._edit("Nudge edge", moved, start if at_end else end - INSIDE)
 
     def nudge(self, direction: int) -> None:
-        if (index := self.segment) is not None:
-            start, end, text = timed(self._labels.tier).rows.row(index)
-            shift = min(max(direction * NUDGE, -start), max(self._duration - end, 0))
-            self._put("Nudge", index, start + shift, end + shift, text)
-
-    def _put(self, title: str, index: int | None, start: float, end: float, text: str) -> None:
-        tier = self._labels.tier
-        others = tier.rows if index is None else tier.rows.without(slice(index, index + 1))
+        if (index := self.segment) is None:
+            return
+        tier = timed(self._labels.tier)
+        start, end, _ = tier.rows.row(index)
+        seconds = min(max(direction * NUDGE, -start), max(self._duration - end, 0))
         if tier.points:
-            rows = points.add(others, start, text)
+            self._edit("Nudge point", points.move(tier.rows, index, start + seconds), start + seconds)
         else:
-            rows = edits.mark(others, start, end, text, tier.texts.is_speech)
-        self._edit(title, rows, (start + end) / 2)
+            seconds = edits.room_to_shift(tier.rows, index, seconds)
+            shifted = edits.shift(tier.rows, index, seconds, tier.texts.is_speech)
+            self._edit("Nudge segment", shifted, start + seconds + INSIDE)
 
-    def set_text(self, index: int, text: str) -> None:
-        start, end, _ = self._labels.tier.rows.row(index)
-        self._put("Text", index, start, end, text)
+    def set_text(self, tier: Tier, index: int, text: str) -> None:
+        texts = tier.rows.texts.copy()
+        texts[index] = text
+        self._labels.edit("Text", self._labels.document.with_rows(tier, replace(tier.rows, texts=texts)))
 
     def set_segment(self, index: int | None, start: float, end: float, text: str) -> None:
         """Give a segment exact times and a text. With no `index`, add one. A point goes to `start`."""
         tier = self._labels.tier
         if index is not None and (start, end) == tier.rows.row(index)[:2]:
-            self.set_text(index, text)
+            self.set_text(tier, index, text)
             return
         latest = max(self._duration, 0 if index is None else tier.rows.ends[index])
         end = start if timed(tier).points else end
@@ -170,7 +169,16 @@ class Editor:
         if not 0 <= start <= end - shortest or end > latest + _TYPED_PRECISION:
             rule = "A point must lie" if tier.points else "A segment must start before it ends,"
             raise VadguiError(f"{rule} between 0 and {self._duration:.3f} s.")
-        self._put("Times and text", index, start, min(end, latest), text)
+        end = min(end, latest)
+        others = tier.rows if index is None else tier.rows.without(slice(index, index + 1))
+        if tier.points:
+            self._edit("Times and text", points.add(others, start, text), start)
+        else:
+            self._edit(
+                "Times and text",
+                edits.mark(others, start, end, text, tier.texts.is_speech),
+                (start + end) / 2,
+            )
 
     def toggle_ignored(self) -> None:
         """Mark the selection, or unmark it if all of it is marked already."""

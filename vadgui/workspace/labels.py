@@ -1,5 +1,6 @@
 """The document under edit, the reference that follows from it, and the extra lanes beside it."""
 
+from vadgui.labels.dependents import follow_parents
 from vadgui.labels.document import Document, Tier
 from vadgui.labels.reference import Reference
 from vadgui.labels.revisions import Revision
@@ -74,9 +75,10 @@ class Labels:
         self.settled.emit()
 
     def preview(self, title: str, document: Document) -> None:
-        """Show a gesture's present state."""
+        """Show a gesture's present state. Dependent tiers follow their parents."""
         self._gesture_title = title
-        self._show(document)
+        is_same_file = document.file == self.base.file
+        self._show(follow_parents(self.base, document) if is_same_file else document)
 
     def commit(self) -> None:
         """End the gesture, as one step of undo."""

@@ -16,7 +16,11 @@ _MOUSE = (
     ("Select", "Drag; Shift+click extends"),
     ("Select an error or a segment", "Double-click in a detector's lane"),
     ("Set a threshold", "Drag its dashed line"),
-    ("Create, move, resize a segment", "Drag in the reference lane"),
+    ("Create, move, resize a segment", "Drag in its tier's lane"),
+    ("Type a segment's text", "Double-click it"),
+    ("Count a tier as speech, fold it", "Click the box or the arrow beside its name"),
+    ("Scrub", "Drag in the time ruler"),
+    ("See what a lane offers", "Right-click it"),
     ("Resize a lane", "Drag the gap below it"),
 )
 _ABOUT = (

@@ -1,74 +1,83 @@
-"""The Labels menu."""
+"""The items of the Labels menu that edit the tier in focus."""
 
 from functools import partial
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QMenu
-
 from vadgui.gui.dialogs.segment import SegmentDialog
+from vadgui.gui.lanes.text_box import TextBox
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.workspace.editing import Editor
 
-_CONTEXT = (
-    "Mark speech",
-    "Clear",
-    "Split",
-    "Merge",
-    "Times and text",
-    "Mark or unmark checked",
-    "Mark or unmark ignored",
-)
-
 
 class LabelCommands:
     def __init__(self, shell: Shell) -> None:
-        self._shell, self._workspace = shell, shell.workspace
-        self.editor = editor = Editor(shell.workspace)
-        menu, add, view = shell.menus["Labels"], shell.add, shell.workspace.view
-        ranged, on_segment = lambda: view.has_selection, lambda: editor.segment is not None
+        self._shell = shell
+        self._labels = shell.workspace.labels
+        self._view = shell.workspace.view
+        self.editor = Editor(shell.workspace)
+        self.text_box = TextBox(shell.lanes, self.editor)
+        self._add_editing()
+        self._add_nudging()
+        self._add_marking()
+        shell.lanes.typing.connect(self.text_box.begin)
+        self._labels.changed.connect(shell.refresh)
 
-        def either() -> bool:
-            return ranged() or on_segment()
+    def _is_on_segment(self) -> bool:
+        return self.editor.segment is not None
 
-        mark = add(menu, "&Mark speech", editor.mark, "Ctrl+B", when=ranged)
+    def _has_range(self) -> bool:
+        return self._view.has_selection or self._is_on_segment()
+
+    def _add_editing(self) -> None:
+        shell, editor, labels = self._shell, self.editor, self._labels
+        menu = shell.menus["Labels"]
+        mark = shell.add(
+            menu,
+            "&Mark speech",
+            editor.mark,
+            "Ctrl+B",
+            when=lambda: self._view.has_selection or labels.tier.points,
+        )
         shell.alias(mark, "Return", "Enter")
-        add(menu, "C&lear", editor.clear, "Delete", "Alt+Backspace", when=either)
-        add(menu, "&Split", editor.split, "S", "Ctrl+I")
-        add(menu, "Mer&ge", editor.merge, "M", "Ctrl+J")
-        add(menu, "&Times and text…", self._type, "T", "F2")
+        shell.add(menu, "Add a point", editor.mark, when=lambda: labels.tier.points)
+        shell.add(menu, "C&lear", editor.clear, "Delete", "Alt+Backspace", when=self._has_range)
+        shell.add(menu, "&Split", editor.split, "S", "Ctrl+I")
+        shell.add(menu, "Mer&ge", editor.merge, "M", "Ctrl+J")
+        shell.add(menu, "T&ype the text", self.text_box.begin, "F2", when=self._is_on_segment)
+        shell.add(menu, "&Times and text…", self._ask_for_times, "T")
+
+    def _add_nudging(self) -> None:
+        shell, editor, view = self._shell, self.editor, self._view
+        menu = shell.menus["Labels"]
         nudge = present(menu.addMenu("N&udge by 10 ms"))
         for word, direction, keys in (
             ("earlier", -1, (",", "<", "Ctrl+Left")),
             ("later", 1, (".", ">", "Ctrl+Right")),
         ):
-            add(
-                nudge, f"Start {word}", partial(editor.nudge_edge, False, direction), keys[0], when=on_segment
-            )
-            add(nudge, f"End {word}", partial(editor.nudge_edge, True, direction), keys[1], when=on_segment)
-            add(nudge, f"Segment {word}", partial(editor.nudge, direction), keys[2], when=on_segment)
-        snap = add(
-            menu,
-            "Snap edges (Shift suspends)",
-            lambda: setattr(view, "snapping", snap.isChecked()),
-            checked=True,
-        )
-        menu.addSeparator()
-        add(menu, "&Previous segment", partial(editor.step, -1), "Alt+Left")
-        add(menu, "&Next segment", partial(editor.step, 1), "Alt+Right")
-        menu.addSeparator()
-        add(menu, "Mark or unmark &checked", editor.toggle_checked, "C", when=either)
-        add(menu, "Mark or unmark &ignored", editor.toggle_ignored, "I", when=either)
-        context = QMenu(shell.lanes)
-        context.addActions([shell.actions[name] for name in ("Play or stop", *_CONTEXT)])
-        shell.lanes.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        shell.lanes.customContextMenuRequested.connect(
-            lambda place: context.popup(shell.lanes.mapToGlobal(place))
-        )
-        shell.lanes.reference.opened.connect(shell.actions["Times and text"].trigger)
-        self._workspace.labels.changed.connect(shell.refresh)
+            calls = {
+                "Start": partial(editor.nudge_edge, False, direction),
+                "End": partial(editor.nudge_edge, True, direction),
+                "Segment": partial(editor.nudge, direction),
+            }
+            for (what, call), key in zip(calls.items(), keys, strict=True):
+                shell.add(nudge, f"{what} {word}", call, key, when=self._is_on_segment)
 
-    def _type(self) -> None:
+        def set_snapping() -> None:
+            view.snapping = snap.isChecked()
+
+        snap = shell.add(menu, "Snap edges (Shift suspends)", set_snapping, checked=True)
+
+    def _add_marking(self) -> None:
+        shell, editor = self._shell, self.editor
+        menu = shell.menus["Labels"]
+        menu.addSeparator()
+        shell.add(menu, "&Previous segment", partial(editor.step, -1), "Alt+Left")
+        shell.add(menu, "&Next segment", partial(editor.step, 1), "Alt+Right")
+        menu.addSeparator()
+        shell.add(menu, "Mark or unmark &checked", editor.toggle_checked, "C", when=self._has_range)
+        shell.add(menu, "Mark or unmark &ignored", editor.toggle_ignored, "I", when=self._has_range)
+
+    def _ask_for_times(self) -> None:
         dialog = SegmentDialog(self._shell, self.editor)
         dialog.exec()
         dialog.deleteLater()

@@ -20,9 +20,12 @@ class SegmentDialog(QDialog):
     def __init__(self, shell: Shell, editor: Editor) -> None:
         super().__init__(shell.window)
         self._editor, self._index, self._view = editor, editor.segment, shell.workspace.view
-        speech = shell.workspace.labels.reference.speech
-        start, end, self._text = (*editor.selection, "") if self._index is None else speech.row(self._index)
-        self.setWindowTitle("New segment" if self._index is None else "Segment")
+        tier = shell.workspace.labels.tier
+        start, end, self._text = (
+            (*editor.selection, "") if self._index is None else tier.rows.row(self._index)
+        )
+        kind = "point" if tier.points else "segment"
+        self.setWindowTitle(f"New {kind}" if self._index is None else kind.capitalize())
         self.start, self.end, self.text = (
             QLineEdit(_short(start)),
             QLineEdit(_short(end)),
@@ -37,12 +40,13 @@ class SegmentDialog(QDialog):
         buttons.accepted.connect(lambda: self._apply(select_only=False))
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
-        form.addRow("Start, s or min:s", self.start)
+        form.addRow("Time, s or min:s" if tier.points else "Start, s or min:s", self.start)
         form.addRow("End, s or min:s", self.end)
+        form.setRowVisible(self.end, not tier.points)
         form.addRow("Text", self.text)
         form.addRow(self.problem)
         form.addRow(buttons)
-        first = self.text if end > start else self.end
+        first = self.text if end > start or tier.points else self.end
         first.setFocus()
         first.selectAll()
 

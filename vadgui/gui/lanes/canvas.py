@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PyQt6 import sip
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPen, QPolygonF
 
 from vadgui.gui import theme
 from vadgui.labels.segments import Segments
@@ -42,6 +42,21 @@ def _rectangles(count: int) -> tuple[Any, np.ndarray]:
     """Qt's array, and the same memory as rows of numbers. They are reused, since PyQt leaks each one."""
     rectangles = cast(Any, sip).array(QRectF, count)
     return rectangles, np.frombuffer(cast(Any, sip).voidptr(rectangles, 32 * count)).reshape(-1, 4)
+
+
+@functools.lru_cache(maxsize=8192)
+def _fitted(font_description: str, text: str, room: int) -> tuple[str, int]:
+    """Kept, since measuring a text takes longer than drawing it, and panning leaves its room the same."""
+    metrics = _metrics(font_description)
+    shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
+    return shown, metrics.horizontalAdvance(shown)
+
+
+@functools.cache
+def _metrics(font_description: str) -> QFontMetrics:
+    font = QFont()
+    font.fromString(font_description)
+    return QFontMetrics(font)
 
 
 @dataclass(frozen=True)
@@ -172,6 +187,14 @@ class Canvas:
         pixels = opacity << 24 | colour.rgb() & 0xFFFFFF
         image = QImage(pixels.tobytes(), self.columns, 1, QImage.Format.Format_ARGB32).copy()
         self.painter.drawImage(self.band(self.start, self.end, top, bottom), image)
+
+    def fitted(self, text: str, room: float) -> tuple[str, int]:
+        """The text, cut short to fit `room` pixels, and its width."""
+        return _fitted(self._font, text, int(room))
+
+    @functools.cached_property
+    def _font(self) -> str:
+        return self.painter.font().toString()
 
     def caption(
         self,

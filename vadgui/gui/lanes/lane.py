@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PyQt6.QtWidgets import QToolTip, QWidget
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
@@ -96,6 +96,10 @@ class Lane(QWidget):
         """The values at a time. `y` is given if the pointer is in this lane."""
         return ""
 
+    def tool_tip(self, x: float) -> str:
+        """As markup, for the pointer at `x`."""
+        return ""
+
     def invalidate(self) -> None:
         self._stale, self._gutter = True, None
         self.update()
@@ -113,8 +117,7 @@ class Lane(QWidget):
         canvas = Canvas(painter, self.area, *self.times)
         painter.fillRect(QRectF(self.rect()) if gutter else canvas.area, QColor(canvas.theme.window))
         if gutter:
-            self._draw_title(canvas)
-            self._draw_ticks(canvas)
+            self.draw_gutter(canvas)
         painter.setClipRect(canvas.area)
         self.draw_background(canvas)
         if self.workspace.sound.heard:
@@ -128,6 +131,10 @@ class Lane(QWidget):
         if axis := self.axis():
             ys = canvas.y(axis, np.array(axis.ticks(self.height())))
             canvas.fill(GUTTER, ys.round(), self.width(), 1, canvas.theme.grid)
+
+    def draw_gutter(self, canvas: Canvas) -> None:
+        self.draw_title(canvas)
+        self._draw_ticks(canvas)
 
     def _draw_ticks(self, canvas: Canvas) -> None:
         if (axis := self.axis()) is None:
@@ -143,8 +150,15 @@ class Lane(QWidget):
             )
             painter.drawText(QRectF(0, min(max(y - 7, -1), self.height() - 13), GUTTER - 5, 14), _RIGHT, text)
 
-    def _draw_title(self, canvas: Canvas) -> None:
-        painter, width = canvas.painter, GUTTER - (40 if self.axis() else 10)
+    def draw_name(self, canvas: Canvas, name: str, left: int) -> None:
+        """One line, in the painter's pen."""
+        room = GUTTER - left - 2
+        canvas.painter.drawText(
+            QRectF(left, -2, room, self.height() + 4), _LEFT, canvas.fitted(name, room)[0]
+        )
+
+    def draw_title(self, canvas: Canvas, left: int = 6) -> None:
+        painter, width = canvas.painter, GUTTER - left - (34 if self.axis() else 4)
         if colour := self.colour():
             painter.fillRect(QRectF(0, 0, 3, self.height()), colour)
             if self.has_focus_run():
@@ -155,7 +169,7 @@ class Lane(QWidget):
         ]
         for index, line in enumerate(lines):
             painter.setPen(QColor(canvas.theme.faint if index else canvas.theme.ink))
-            place = QRectF(6, (self.height() - height * len(lines)) / 2 + index * height, width, height)
+            place = QRectF(left, (self.height() - height * len(lines)) / 2 + index * height, width, height)
             painter.drawText(
                 place, _LEFT, painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, width)
             )
@@ -185,6 +199,12 @@ class Lane(QWidget):
             painter.drawPixmap(QPointF(0, 0), self._picture)
             painter.setClipRect(self.area)
             self.draw_marks(Canvas(painter, self.area, *self.times))
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QHelpEvent) and (text := self.tool_tip(event.x())):
+            QToolTip.showText(event.globalPos(), text, self)
+            return True
+        return super().event(event)
 
     def changeEvent(self, event: QEvent | None) -> None:
         self.invalidate()

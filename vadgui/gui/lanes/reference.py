@@ -1,145 +1,111 @@
-"""The reference lane, where the mouse creates, moves and resizes segments."""
+"""The reference lane: the speech that detectors are scored against, and what is checked or ignored.
 
-import numpy as np
-from PyQt6.QtCore import QPointF, Qt
+Labels of a single tier are edited right here. Several tiers get lanes of their own, and this is their union.
+"""
+
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Canvas
-from vadgui.gui.lanes.lane import Drag, Lane
-from vadgui.gui.widgets import new_signal, present
-from vadgui.labels import edits
-from vadgui.labels.segments import Segments
+from vadgui.gui.lanes.rows import draw_segments, one_line
+from vadgui.gui.lanes.switches import FOLD_WIDTH, draw_fold_arrow
+from vadgui.gui.lanes.tier import EditableLane
+from vadgui.gui.widgets import present, tip
+from vadgui.labels.document import Tier
+
+ALL_TIERS = "tiers"
+"""In `View.shown`: False leaves just the tier in focus."""
+_SPEECH_TOP, _SPEECH_BOTTOM, _CHECKED_TOP = 0.1, 0.82, 0.87  # shares of the height
+_ROOM_FOR_HATCHING = 5  # pixels
 
 
-class ReferenceLane(Lane):
-    least_height, usual_height, grows = 30, 38, False
-    opened = new_signal()
+class ReferenceLane(EditableLane):
+    least_height, usual_height = 30, 38
+
+    @property
+    def tier(self) -> Tier | None:
+        labels = self.workspace.labels
+        is_plain = len(labels.document.tiers) == 1 and labels.document.counted(labels.channel)
+        return labels.tier if is_plain else None
+
+    @property
+    def shows_all_tiers(self) -> bool:
+        return self.view.shown.get(ALL_TIERS, True)
 
     def subtitle(self) -> str:
-        return self.workspace.labels.reference.origin
+        labels = self.workspace.labels
+        if self.tier:
+            return labels.reference.origin
+        return f"{len(labels.document.counted(labels.channel))} of {len(labels.document.tiers)} tiers"
+
+    def tool_tip(self, x: float) -> str:
+        if x >= self.area.left():
+            return ""
+        union = (
+            "" if self.tier else "The union of the ticked tiers. The arrow hides all but the one in focus."
+        )
+        return tip(f"{self.workspace.labels.reference.origin}\n{union}".strip())
 
     def colour(self) -> QColor:
         return QColor(theme.current().reference)
 
+    def draw_gutter(self, canvas: Canvas) -> None:
+        if self.tier:
+            super().draw_gutter(canvas)
+        else:
+            self.draw_title(canvas, FOLD_WIDTH + 2)
+            draw_fold_arrow(canvas, folded=not self.shows_all_tiers)
+
     def draw(self, canvas: Canvas) -> None:
-        reference, painter, colours = self.workspace.labels.reference, canvas.painter, canvas.theme
-        visible = reference.speech.take(reference.speech.overlapping(canvas.start, canvas.end))
-        canvas.spans(visible, colours.reference, 0.1, 0.82)
-        canvas.spans(reference.checked, colours.checked, 0.87, 1)
-        canvas.spans(reference.ignored, theme.translucent(colours.line, 0.7), 0, 0.87)
+        labels, colours = self.workspace.labels, canvas.theme
+        reference = labels.reference
+        if tier := self.tier:
+            draw_segments(canvas, tier, _SPEECH_TOP, _SPEECH_BOTTOM)
+        else:
+            canvas.spans(reference.speech, colours.reference, _SPEECH_TOP, _SPEECH_BOTTOM)
+        canvas.spans(reference.checked, colours.checked, _CHECKED_TOP, 1)
+        canvas.spans(reference.ignored, theme.translucent(colours.line, 0.7), 0, _CHECKED_TOP)
         ignored = reference.ignored.take(reference.ignored.overlapping(canvas.start, canvas.end))
-        for start, end, _ in ignored.take((ignored.ends - ignored.starts) * canvas.per_second > 5):
-            painter.fillRect(
-                canvas.band(start, end, 0, 0.87), QBrush(QColor(colours.faint), Qt.BrushStyle.BDiagPattern)
-            )
-        painter.setPen(QColor(colours.paper))
-        wide = visible.take((visible.ends - visible.starts) * canvas.per_second > 4)
-        canvas.fill(
-            canvas.xs(wide.starts).round(), 0.1 * self.height(), 1, 0.72 * self.height(), colours.paper
-        )
-        for start, end, text in wide:
-            if text and (box := canvas.band(start, end, 0.1, 0.82).intersected(canvas.area)).width() > 14:
-                words = " ".join(text[:300].split())
-                shown = painter.fontMetrics().elidedText(
-                    words, Qt.TextElideMode.ElideRight, int(box.width()) - 2
-                )
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, shown)
-        if not len(reference.speech):
+        hatching = QBrush(QColor(colours.faint), Qt.BrushStyle.BDiagPattern)
+        for start, end, _ in ignored.take(
+            (ignored.ends - ignored.starts) * canvas.per_second > _ROOM_FOR_HATCHING
+        ):
+            canvas.painter.fillRect(canvas.band(start, end, 0, _CHECKED_TOP), hatching)
+        if not labels.document.counted(labels.channel):
             canvas.caption(
-                [("No speech is marked. Drag here, or use Labels ▸ Start from detector.", None)], middle=True
+                [("No tier counts as speech. Tick those that do, beside their names.", None)], middle=True
             )
+        elif not len(reference.speech):
+            where = "here" if tier else "in a tier"
+            advice = f"No speech is marked. Drag {where}, or use Labels ▸ Start from detector."
+            canvas.caption([(advice, None)], middle=True)
 
     def readout(self, time: float, y: float | None) -> str:
         reference = self.workspace.labels.reference
+        if not reference.labelled:
+            return ""
         index = reference.speech.index_at(time)
-        said = (
-            "no speech" if index is None else " ".join(reference.speech.texts[index][:60].split()) or "speech"
-        )
-        marks = (
-            f", {name}"
-            for name in ("ignored", "checked")
-            if getattr(reference, name).index_at(time) is not None
-        )
-        return f"reference: {said}{''.join(marks)}"
-
-    def _edge_at(self, time: float) -> tuple[int, bool] | None:
-        """The index of the segment with an edge in reach, and whether that is its end."""
-        speech = self.workspace.labels.reference.speech
-        near = speech.overlapping(time - self.grip_seconds, time + self.grip_seconds)
-        distances = np.abs(np.c_[speech.starts[near], speech.ends[near]] - time)
-        if not distances.size or distances.min() > self.grip_seconds:
-            return None
-        offset, side = divmod(int(np.argmin(distances)), 2)
-        return near.start + offset, bool(side)
-
-    def cursor_at(self, position: QPointF) -> Qt.CursorShape:
-        time = self.time_at(position.x())
-        if self._edge_at(time):
-            return Qt.CursorShape.SplitHCursor
-        inside = self.workspace.labels.reference.speech.index_at(time) is not None
-        return Qt.CursorShape.OpenHandCursor if inside else Qt.CursorShape.CrossCursor
-
-    def _snapped(self, time: float, event: QMouseEvent) -> float:
-        if self.view.snapping and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            lanes = [run.outcome.segments for run in self.workspace.runs if run.outcome]
-            time = edits.snap(
-                time, lanes + [lane.segments for lane in self.workspace.labels.lanes], self.grip_seconds
-            )
-        return min(max(time, 0), self.workspace.audio.duration or 0)
-
-    def begin_drag(self, press: QMouseEvent) -> Drag:
-        labels, pressed = self.workspace.labels, self.time_at(press.position().x())
-        labels.commit()
-        base, edge = labels.base, self._edge_at(pressed)
-        tier = labels.tier
-        labels_rows = tier.rows
-        index, anchor = edge[0] if edge else labels_rows.index_at(pressed), self._snapped(pressed, press)
-        start, end, _ = (pressed, pressed, "") if index is None else labels_rows.row(index)
-        self.view.select(start, end)
-
-        def show(title: str, speech: Segments, inside: float) -> None:
-            labels.preview(title, base.with_rows(tier, speech))
-            if (found := speech.index_at(inside)) is not None:
-                self.view.select(*speech.row(found)[:2])
-
-        def drag(move: QMouseEvent) -> None:
-            if labels.base is not base:  # a key has changed the labels in the middle of the gesture
-                return
-            time = self.time_at(move.position().x())
-            if index is None:
-                low, high = sorted((anchor, self._snapped(time, move)))
-                show("Mark speech", edits.mark(labels_rows, low, high), (low + high) / 2)
-            elif edge:
-                moved = edits.move_edge(labels_rows, index, edge[1], self._snapped(time, move))
-                show("Move edge", moved, start if edge[1] else end - 1e-6)
-            else:
-                latest = max((self.workspace.audio.duration or end) - (end - start), start)
-                first = min(self._snapped(start + time - pressed, move), latest)
-                show(
-                    "Move segment",
-                    edits.reshape(labels_rows, index, first, first + end - start),
-                    first + 1e-6,
-                )
-
-        return self.after_slack(press, drag)
-
-    def end_drag(self) -> None:
-        super().end_drag()
-        self.workspace.labels.commit()
+        parts = ["no speech" if index is None else one_line(reference.speech.texts[index], 60) or "speech"]
+        for name, ranges in (("ignored", reference.ignored), ("checked", reference.checked)):
+            if ranges.index_at(time) is not None:
+                parts.append(name)
+        return f"reference: {', '.join(parts)}"
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        """The context menu acts on the segment under the pointer, unless the pointer is in the selection."""
-        time, speech = self.time_at(present(event).position().x()), self.workspace.labels.reference.speech
-        outside = not self.view.selection[0] <= time <= self.view.selection[1]
-        if present(event).button() == Qt.MouseButton.RightButton and outside:
-            index = speech.index_at(time)
-            self.view.select(*((time, time) if index is None else speech.row(index)[:2]))
-        super().mousePressEvent(event)
+        press = present(event)
+        if (
+            not self.tier
+            and press.button() == Qt.MouseButton.LeftButton
+            and press.position().x() < FOLD_WIDTH
+        ):
+            self.view.set_shown(ALL_TIERS, not self.shows_all_tiers)
+        else:
+            super().mousePressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        if (
-            self.workspace.labels.reference.speech.index_at(self.time_at(present(event).position().x()))
-            is not None
-        ):
-            self.opened.emit()
+        x, speech = present(event).position().x(), self.workspace.labels.reference.speech
+        if self.tier or x < self.area.left():
+            super().mouseDoubleClickEvent(event)
+        elif (index := speech.index_at(self.time_at(x))) is not None:
+            self.view.select(*speech.row(index)[:2])

@@ -9,15 +9,18 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QWidget
 
 from vadgui.gui.lanes.canvas import Canvas
-from vadgui.gui.lanes.lane import Lane
+from vadgui.gui.lanes.lane import GUTTER, Lane
 from vadgui.gui.lanes.navigation import Overview, Ruler
 from vadgui.gui.lanes.reference import ReferenceLane
 from vadgui.gui.lanes.run_lane import RunLane
+from vadgui.gui.lanes.scroll_bar import TimeScrollBar
 from vadgui.gui.lanes.spectrogram import Spectrogram
+from vadgui.gui.lanes.tier import TierLane
 from vadgui.gui.lanes.traces import Traces
 from vadgui.gui.lanes.verdicts import ExtraVerdicts, PinnedVerdicts, RunVerdicts, Verdicts
 from vadgui.gui.lanes.waveform import Waveform
 from vadgui.gui.widgets import clock, column, new_signal, present, soon
+from vadgui.labels.document import Tier
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
@@ -32,6 +35,10 @@ class Entry:
     title: str
     shown: bool
     make: Callable[[], Lane]
+
+
+def _tier_key(tier: Tier) -> str:
+    return f"tier/{tier.key}"
 
 
 class Key(Lane):
@@ -59,7 +66,10 @@ class Key(Lane):
 
 
 class LaneStack(QWidget):
+    """`typing` comes when the user asks to type the selected segment's text."""
+
     read_out = new_signal(str)
+    typing = new_signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -82,13 +92,16 @@ class LaneStack(QWidget):
         QWidget.setFocusProxy(self._scroller, self)
         self._heading = column(self.overview, self.ruler)
         self._heading.setSpacing(0)
-        self.setLayout(column(self._heading, self._scroller, self.key))
+        self.scroll_bar = TimeScrollBar(workspace.view)
+        self._footing = column(self.scroll_bar)
+        self.setLayout(column(self._heading, self._scroller, self._footing, self.key))
         present(self.layout()).setSpacing(0)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         for strip in (self.overview, self.ruler, self.key):
             strip.setFixedHeight(strip.usual_height)
         for lane in (self.ruler, *self._fixed):
             lane.hovered.connect(partial(self._read_out, lane))
+        self.reference.typing.connect(self.typing)
         self.lanes: list[Lane] = []
         self._hovered: tuple[Lane, float] | None = None
         self._heights: dict[str, int] = {}
@@ -104,19 +117,24 @@ class LaneStack(QWidget):
     def _connect(self, workspace: Workspace) -> None:
         view, sound = workspace.view, workspace.sound
         sound.outdated.connect(self.waveform.invalidate)
-        for event in (sound.changed, view.styled, workspace.labels.settled):
+        for event in (sound.changed, view.styled):
             event.connect(lambda: self._each(Lane.invalidate, self.overview, self.key))
+        workspace.labels.settled.connect(self.overview.invalidate)
+        workspace.labels.settled.connect(self._follow_labels)
         view.moved.connect(lambda: self._each(Lane.follow_view))
         view.moved.connect(self.overview.update)
         for event in (view.selected, view.pointed):
             event.connect(lambda: self._each(Lane.update, self.overview))
         workspace.labels.changed.connect(self._follow_labels)
+        workspace.labels.focused.connect(self._follow_tier_focus)
+        view.styled.connect(self._follow_folding)
         workspace.runs.changed.connect(self._follow_run)
         workspace.runs.listed.connect(self._follow_focus)
         for event in (
             workspace.runs.listed,
             workspace.runs.changed,
             workspace.labels.lanes_changed,
+            workspace.labels.settled,
             view.styled,
         ):
             event.connect(self._arrange_soon)
@@ -127,8 +145,43 @@ class LaneStack(QWidget):
 
     def _follow_labels(self) -> None:
         for lane in self.lanes:
-            if isinstance(lane, ReferenceLane | Verdicts):
+            if isinstance(lane, TierLane):
+                lane.follow_labels()
+            elif isinstance(lane, ReferenceLane | Verdicts):
                 lane.invalidate()
+
+    def _follow_folding(self) -> None:
+        for lane in self.lanes:
+            if isinstance(lane, TierLane):
+                was_folded = lane.folded
+                lane.follow_labels()
+                if lane.folded != was_folded:
+                    self._heights.pop(lane.key, None)
+        self._share_heights()
+
+    def _follow_tier_focus(self) -> None:
+        self._follow_labels()
+        self._scroller.ensureWidgetVisible(self.lane_in_focus(), 0, 0)
+
+    def lane_in_focus(self) -> Lane:
+        """The one that shows the tier in focus."""
+        self._arrange()
+        key = _tier_key(self.workspace.labels.tier)
+        return next((lane for lane in self.lanes if lane.key == key), self.reference)
+
+    def _tier_entries(self) -> list[Entry]:
+        labels = self.workspace.labels
+        if self.reference.tier:
+            return []
+        tiers = labels.document.tiers if self.reference.shows_all_tiers else [labels.tier]
+        return [
+            Entry(_tier_key(tier), tier.title, True, partial(self._make_tier_lane, tier)) for tier in tiers
+        ]
+
+    def _make_tier_lane(self, tier: Tier) -> TierLane:
+        lane = TierLane(self.workspace, _tier_key(tier), tier)
+        lane.typing.connect(self.typing)
+        return lane
 
     def _follow_focus(self) -> None:
         for lane in self.lanes:
@@ -143,7 +196,7 @@ class LaneStack(QWidget):
             self._read_out(*self._hovered)
 
     def entries(self) -> list[Entry]:
-        """Every lane, top to bottom.
+        """Every lane that can be hidden, top to bottom. Tiers are folded instead.
 
         Unless the user says otherwise, plots show as far as there is room for them.
         """
@@ -159,7 +212,8 @@ class LaneStack(QWidget):
             if run.pinned:
                 make = partial(PinnedVerdicts, workspace, key := f"pinned/{run.title}", run)
                 labels.append(Entry(key, f"{run.title}, pinned", True, make))
-        room = (self._scroller.height() - 170 - 27 * len(labels)) // _ROOM_FOR_A_PLOT
+        tiers = self._tier_entries()
+        room = (self._scroller.height() - 170 - 27 * (len(labels) + len(tiers))) // _ROOM_FOR_A_PLOT
         plots: dict[Run, list[Entry]] = {}
         for run in workspace.runs.recent:
             outcome = run.preview or run.outcome
@@ -186,7 +240,10 @@ class LaneStack(QWidget):
             for lane in self.lanes
             if lane.subject is None or any(lane.subject is x for x in live)
         }
-        lanes = [old.get(entry.key) or entry.make() for entry in self.entries() if entry.shown]
+        entries = self.entries()
+        above = [entry.key for entry in entries].index("reference")
+        entries[above:above] = self._tier_entries()
+        lanes = [old.get(entry.key) or entry.make() for entry in entries if entry.shown]
         if lanes == self.lanes:
             return
         for lane in self.lanes:
@@ -217,9 +274,9 @@ class LaneStack(QWidget):
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         """The ruler must stay as wide as the lanes when a scroll bar comes."""
         if present(event).type() == QEvent.Type.Resize:
-            self._heading.setContentsMargins(
-                0, 0, self._scroller.width() - present(self._scroller.viewport()).width(), 0
-            )
+            beside = self._scroller.width() - present(self._scroller.viewport()).width()
+            self._heading.setContentsMargins(0, 0, beside, 0)
+            self._footing.setContentsMargins(GUTTER, 0, beside, 0)
             self._share_heights()
             self._arrange_soon()
         return False

@@ -1,4 +1,4 @@
-"""A sortable table of the reference's segments, linked to the lanes."""
+"""A sortable table of the segments of the tier in focus, linked to the lanes."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ class _Model(QAbstractTableModel):
 
     def reload(self) -> None:
         self.beginResetModel()
-        self.segments = segments = self._shell.workspace.labels.reference.speech
+        self.segments = segments = self._shell.workspace.labels.tier.rows
         keys = (segments.starts, segments.ends, segments.ends - segments.starts, segments.texts)[self._by[0]]
         self.order = np.argsort(keys, kind="stable")[
             :: 1 if self._by[1] == Qt.SortOrder.AscendingOrder else -1
@@ -74,7 +74,7 @@ class _Model(QAbstractTableModel):
                 start, end = ((time, end), (start, time), (start, start + time))[column]
             self._editor.set_segment(number, start, end, text)
 
-        if value != self.data(index) and self.segments is self._shell.workspace.labels.reference.speech:
+        if value != self.data(index) and self.segments is self._shell.workspace.labels.tier.rows:
             self._shell.guarded(change)
         return True
 
@@ -104,7 +104,11 @@ class SegmentsPanel(QTableView):
         columns.setHighlightSections(False)
         present(self.selectionModel()).currentRowChanged.connect(self._pick)
         self._follow_soon = soon(self, self._follow, 30)
-        for event in (self._workspace.labels.changed, self._workspace.view.selected):
+        for event in (
+            self._workspace.labels.changed,
+            self._workspace.labels.focused,
+            self._workspace.view.selected,
+        ):
             event.connect(self._follow_soon)
         columns.sortIndicatorChanged.connect(self._follow_soon)
 
@@ -115,7 +119,7 @@ class SegmentsPanel(QTableView):
         if not self.isVisible():
             return
         self._following = True
-        if self._model.segments is not self._workspace.labels.reference.speech:
+        if self._model.segments is not self._workspace.labels.tier.rows:
             self._model.reload()
         if (index := self._editor.segment) is None:
             self.setCurrentIndex(_ROOT)
@@ -127,6 +131,6 @@ class SegmentsPanel(QTableView):
         if (
             not self._following
             and current.isValid()
-            and self._model.segments is self._workspace.labels.reference.speech
+            and self._model.segments is self._workspace.labels.tier.rows
         ):
             self._editor.select_segment(int(self._model.order[current.row()]))
