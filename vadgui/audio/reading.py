@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,8 @@ class Recording:
     channel: int | None = None
     damage: str = ""
     """Says so if the file ends early. The samples are then the part that decodes."""
+    by_ffmpeg: bool = False
+    """Which of the two decoders gave the samples."""
 
     @property
     def duration(self) -> float:
@@ -133,6 +135,13 @@ def _collect(
     return Recording(decoder.path, samples, decoder.sample_rate, channels, channel, damage)
 
 
+def decoded_blocks(recording: Recording) -> Iterator[np.ndarray]:
+    """The recording's file once more, in blocks of shape (samples, channels)."""
+    file_size(recording.path)  # says why, if it can no longer be read
+    decoder = _Decoder(recording.path)
+    return decoder.ffmpeg() if recording.by_ffmpeg else decoder.libsndfile()
+
+
 def read_audio(path: Path, channel: int | None = None, progress: Progress = quietly) -> Recording:
     """Decode a file with libsndfile, or with FFmpeg where that gets further."""
     if file_size(path) == 0:
@@ -143,7 +152,7 @@ def read_audio(path: Path, channel: int | None = None, progress: Progress = quie
         if recording is None or recording.damage:
             other = _collect(second, second.ffmpeg(), channel, progress)
             if recording is None or (other is not None and other.duration > recording.duration + 0.05):
-                recording = other
+                recording = other and replace(other, by_ffmpeg=True)
     except VadguiError as error:
         raise VadguiError(f"{path}: {error}") from None
     if recording is not None:

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
+from vadgui.audio.channels import Channels, other_channel, read_channels
 from vadgui.audio.mixing import Mixture, NoiseSettings, mix, speech_level
 from vadgui.audio.reading import Recording
 from vadgui.detectors.running import Source
 from vadgui.dsp.blocks import Cancelled, Progress, part
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.pyramid import Pyramid
-from vadgui.errors import describe
+from vadgui.errors import VadguiError, describe
+from vadgui.labels.segments import Segments
 from vadgui.workspace.events import Event
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
@@ -54,12 +57,50 @@ class Heard:
         return peak / 2 ** math.floor(math.log2(peak / np.clip(seen, peak / _MOST_MAGNIFIED, peak)))
 
 
+def _without_noise(recording: Recording, envelope: Pyramid, settings: NoiseSettings, cache: Cache) -> Heard:
+    source = Source(recording.samples, recording.sample_rate, cache)
+    quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0)
+    return Heard(Mixture(recording, quiet, recording.samples), source, envelope, envelope)
+
+
+def _mixed(
+    heard: Heard, settings: NoiseSettings, speech: Segments, cache: Cache, progress: Progress
+) -> Heard:
+    """The same recording with these settings: `heard` itself, if it is still right."""
+    recording = heard.mixture.recording
+    old = heard.mixture.level
+    level = None
+    if settings.kind:
+        ranges = speech.starts, speech.ends
+        level = speech_level(recording, settings.level, ranges, cache, part(progress, 0, 0.1))
+    drifted = (
+        level and old and (abs(level.decibels - old.decibels) > LEVEL_DRIFT_DB or level.basis != old.basis)
+    )
+    if settings == heard.mixture.settings and not drifted:
+        return heard
+    mixture = mix(recording, settings, level=level, cache=cache, progress=part(progress, 0.1, 0.9))
+    if mixture.samples is heard.mixture.samples:
+        return replace(heard, mixture=mixture)
+    source = Source(mixture.samples, mixture.sample_rate, cache)
+    return Heard(mixture, source, Pyramid(mixture.samples, part(progress, 0.9, 1)), heard.clean)
+
+
 class Sound:
-    """`outdated` comes when `heard` no longer matches the settings, `changed` when there is a new one."""
+    """`outdated` comes when `heard` no longer matches the settings, `changed` when there is a new one.
+
+    `channels_changed` comes when `channels` or `wanted_channel` has. `switched` follows the `changed` of a
+    switch of channels, and carries the channel that was analysed before.
+    """
 
     def __init__(self, jobs: Jobs, labels: Labels) -> None:
         self.changed, self.outdated, self.refused = Event(), Event(), Event()
+        self.channels_changed = Event()
+        self.switched = Event()
         self.heard: Heard | None = None
+        self.channels: Channels | None = None
+        """Of a recording that has several, once they are read."""
+        self.wanted_channel: int | None = None
+        """The one that is analysed, or will be when the switch under way is over."""
         self.settings = NoiseSettings()
         self.cache, self._excerpts = Cache(), Cache(_EXCERPT_BYTES)
         self._jobs, self._labels = jobs, labels
@@ -74,16 +115,66 @@ class Sound:
         return self.heard is not None and self.heard.mixture.settings == self.settings
 
     def reset(self, recording: Recording, envelope: Pyramid, settings: NoiseSettings) -> None:
-        """The clean recording shows at once; its noise follows."""
+        """The clean recording shows at once; its noise and its other channels follow."""
+        self._jobs.drop("channel")
+        self._jobs.drop("channels")
+        self.channels = None
+        self.wanted_channel = recording.channel
+        self.settings = settings
+        self._replace(_without_noise(recording, envelope, settings, self.cache))
+        if recording.channels > 1:
+            work = partial(read_channels, recording)
+            self._jobs.submit("channels", work, self._take_channels, title="Reading the channels")
+
+    def _replace(self, heard: Heard) -> None:
+        """With a mix of other samples."""
         self._jobs.drop("mix")
         self._excerpts = Cache(_EXCERPT_BYTES)
-        source = Source(recording.samples, recording.sample_rate, self.cache)
-        quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0)
-        self.heard = Heard(Mixture(recording, quiet, recording.samples), source, envelope, envelope)
-        self.settings = settings
-        self.changed.emit()
+        self._take(heard)
         if not self.ready:
             self._remix()
+
+    def _take_channels(self, channels: Channels) -> None:
+        self.channels = channels
+        self.channels_changed.emit()
+
+    def use_channel(self, channel: int | None) -> None:
+        """Analyse that channel, or with None the mix of all.
+
+        It comes with its noise already added, so that the view and playback go on undisturbed.
+        """
+        before = self.recording
+        if before is None or channel == self.wanted_channel:
+            return
+        self.wanted_channel = channel
+        self.channels_changed.emit()
+        self._jobs.drop("channel")
+        if channel == before.channel:
+            return
+        channels = self.channels
+        settings = self.settings
+        speech = self._labels.document.reference(channel).speech
+
+        def work(progress: Progress) -> Heard:
+            recording = other_channel(before, channel, channels, part(progress, 0, 0.6))
+            envelope = Pyramid(recording.samples, part(progress, 0.6, 0.7))
+            clean = _without_noise(recording, envelope, settings, self.cache)
+            try:
+                return _mixed(clean, settings, speech, self.cache, part(progress, 0.7, 1))
+            except VadguiError:  # a silent channel still opens, and the next attempt at mixing says why
+                return clean
+
+        def done(heard: Heard) -> None:
+            self._replace(heard)
+            self.switched.emit(before.channel)
+
+        def failed(error: BaseException) -> None:
+            self.wanted_channel = before.channel
+            self.channels_changed.emit()
+            if not isinstance(error, Cancelled):
+                self.refused.emit(describe(error))
+
+        self._jobs.submit("channel", work, done, failed, title="Switching the channel")
 
     def set_noise(self, settings: NoiseSettings) -> None:
         if settings != self.settings:
@@ -98,28 +189,7 @@ class Sound:
     def _remix(self) -> None:
         if (heard := self.heard) is None:
             return
-        settings, speech, recording = self.settings, self._labels.reference.speech, heard.mixture.recording
-
-        def work(progress: Progress) -> Heard:
-            level, old = None, heard.mixture.level
-            if settings.kind:
-                ranges = speech.starts, speech.ends
-                level = speech_level(recording, settings.level, ranges, self.cache, part(progress, 0, 0.1))
-            drifted = (
-                level
-                and old
-                and (abs(level.decibels - old.decibels) > LEVEL_DRIFT_DB or level.basis != old.basis)
-            )
-            if settings == heard.mixture.settings and not drifted:
-                return heard
-            mixture = mix(
-                recording, settings, level=level, cache=self.cache, progress=part(progress, 0.1, 0.9)
-            )
-            if mixture.samples is heard.mixture.samples:
-                return replace(heard, mixture=mixture)
-            source = Source(mixture.samples, mixture.sample_rate, self.cache)
-            return Heard(mixture, source, Pyramid(mixture.samples, part(progress, 0.9, 1)), heard.clean)
-
+        work = partial(_mixed, heard, self.settings, self._labels.reference.speech, self.cache)
         self._jobs.submit("mix", work, self._take, self._fall_back, title="Mixing")
 
     def _take(self, heard: Heard) -> None:

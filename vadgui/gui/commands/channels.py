@@ -1,49 +1,88 @@
-"""Choosing the channel that is analysed."""
+"""Choosing the channel that is analysed, and giving each channel its own labels."""
+
+from functools import partial
 
 from PyQt6.QtGui import QActionGroup
 
-from vadgui.audio.reading import read_audio
-from vadgui.dsp.blocks import Progress
-from vadgui.dsp.pyramid import Pyramid
+from vadgui.gui.lanes.strips import channel_name
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
-from vadgui.project.opening import Opened
+from vadgui.labels import tier_edits
+from vadgui.labels.document import Document
+from vadgui.workspace.outcome import Outcome
+from vadgui.workspace.runs import Run
+
+_ONE_TIER_EACH = "One tier for each channel"
 
 
 class ChannelCommands:
     def __init__(self, shell: Shell) -> None:
+        self._shell = shell
         self._workspace = shell.workspace
+        self._sound = shell.workspace.sound
+        self._pinned: dict[int | None, dict[Run, Outcome | None]] = {}
+        """By channel, since a result is no yardstick for another channel."""
         self.channels = present(shell.menus["View"].addMenu("C&hannel"))
-        self._workspace.sound.changed.connect(self._list_channels)
-        self._listed: object = None
+        shell.add(self.channels, "&Next channel", partial(self._step, 1), "X", when=self._has_several)
+        shell.add(
+            self.channels, "&Previous channel", partial(self._step, -1), "Shift+X", when=self._has_several
+        )
+        self.channels.addSeparator()
+        self._choices = QActionGroup(self.channels)
+        shell.add(shell.menus["Labels"], _ONE_TIER_EACH, self._one_tier_each, when=self._has_several)
+        self._sound.changed.connect(self._list_channels)
+        self._sound.channels_changed.connect(self._list_channels)
+        self._sound.switched.connect(self._follow_switch)
+        self._workspace.opened.connect(self._pinned.clear)
         self._list_channels()
 
+    @property
+    def _count(self) -> int:
+        return self._sound.recording.channels if self._sound.recording else 1
+
+    def _has_several(self) -> bool:
+        return self._count > 1
+
+    def _order(self) -> list[int | None]:
+        return [None, *range(self._count)]
+
     def _list_channels(self) -> None:
-        recording = self._workspace.sound.recording
-        count, chosen = (recording.channels, recording.channel) if recording else (1, None)
-        self.channels.setEnabled(count > 1)
-        if (count, chosen) != self._listed:
-            self._listed, group = (count, chosen), QActionGroup(self.channels)
-            self.channels.clear()
-            for channel in (None, *range(count)):
-                action = present(
-                    self.channels.addAction("Mix of all" if channel is None else f"Channel {channel + 1}")
-                )
+        order = self._order()
+        self.channels.setEnabled(self._has_several())
+        if len(self._choices.actions()) != len(order):
+            for action in self._choices.actions():
+                self._choices.removeAction(action)
+                self.channels.removeAction(action)
+            for channel in order:
+                action = present(self.channels.addAction(channel_name(channel)))
                 action.setCheckable(True)
-                action.setChecked(channel == chosen)
-                action.triggered.connect(lambda _, channel=channel: self._use_channel(channel))
-                group.addAction(action)
+                action.triggered.connect(lambda _, channel=channel: self._sound.use_channel(channel))
+                self._choices.addAction(action)
+        self._choices.actions()[order.index(self._sound.wanted_channel)].setChecked(True)
 
-    def _use_channel(self, channel: int | None) -> None:
-        sound = self._workspace.sound
-        before = present(sound.recording)
+    def _step(self, direction: int) -> None:
+        order = self._order()
+        index = order.index(self._sound.wanted_channel) + direction
+        self._sound.use_channel(order[index % len(order)])
 
-        def work(progress: Progress) -> Opened:
-            recording = read_audio(before.path, channel, progress)
-            return Opened(recording, Pyramid(recording.samples), "")
+    def _follow_switch(self, before: int | None) -> None:
+        runs = self._workspace.runs
+        labels = self._workspace.labels
+        self._pinned[before] = {run: run.pinned for run in runs}
+        for run in runs:
+            run.pinned = self._pinned.get(labels.channel, {}).get(run)
+        runs.listed.emit()
+        runs.refresh_all()  # a new mix keeps the previews, and these are of the other channel
+        if labels.channel is not None and labels.document == Document() and labels.document.file is None:
+            labels.reset(
+                tier_edits.one_tier_a_channel(labels.document, self._count), labels.lanes, labels.channel
+            )
+            labels.settled.emit()
 
-        def done(opened: Opened) -> None:
-            if sound.recording is before:
-                sound.reset(opened.recording, opened.envelope, sound.settings)
-
-        self._workspace.jobs.submit("channel", work, done, title="Reading the channel")
+    def _one_tier_each(self) -> None:
+        labels = self._workspace.labels
+        document = tier_edits.one_tier_a_channel(labels.document, self._count)
+        if document == labels.document:
+            self._shell.say("Each channel has a tier already.")
+        else:
+            labels.edit(_ONE_TIER_EACH, document)

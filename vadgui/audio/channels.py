@@ -1,0 +1,155 @@
+"""All channels of a recording, in bounded memory: to draw each, and to switch between them quickly."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.audio.reading import Recording, check_samples, decoded_blocks, read_audio
+from vadgui.dsp.blocks import Progress, part, quietly
+from vadgui.dsp.pyramid import Pyramid
+from vadgui.errors import VadguiError
+
+MOST_SAMPLE_BYTES = 256 << 20
+"""Room for an hour of 16-bit stereo at 16 kHz. Of a larger recording only the extremes are kept."""
+_MOST_EXTREME_BYTES = 48 << 20
+_FINEST_STEP = 64
+_FULL_SCALE_16_BIT = 32768
+_BLOCK_VALUES = 1 << 19
+_FLOAT_BYTES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """One channel, ready to be drawn. Its values times `gain` are shares of full scale."""
+
+    pyramid: Pyramid
+    gain: float = 1.0
+    step: int = 0
+    """0 if the values are the samples. Otherwise they are the least and the greatest of so many, in turn."""
+
+    @property
+    def values_per_sample(self) -> float:
+        return 2 / self.step if self.step else 1.0
+
+    def peak(self, first: float, stop: float) -> float:
+        """The largest finite magnitude between two samples."""
+        begin = math.floor(first * self.values_per_sample) - 1
+        end = math.ceil(stop * self.values_per_sample) + 2
+        _, lows, highs = self.pyramid.envelope(begin, end, 100)
+        magnitudes = np.abs(np.concatenate([lows, highs]).astype(float))
+        return self.gain * float(magnitudes[np.isfinite(magnitudes)].max(initial=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    outlines: tuple[Outline, ...]
+    samples: np.ndarray | None
+    """Of shape (channels, samples), as int16 where that loses nothing. None if they take too much room."""
+
+
+def _changed(recording: Recording) -> VadguiError:
+    return VadguiError(f"{recording.path}: has changed since it was opened; open it again")
+
+
+def _whole_steps(recording: Recording, step: int) -> Iterator[np.ndarray]:
+    """Blocks of shape (channels, samples). All but the last hold a multiple of `step` samples."""
+    least = max(_BLOCK_VALUES // recording.channels, step)
+    waiting: list[np.ndarray] = []
+    count = 0
+    for block in decoded_blocks(recording):
+        if block.shape[1] != recording.channels:
+            raise _changed(recording)
+        waiting.append(block)
+        count += len(block)
+        if count >= least:
+            joined = np.concatenate(waiting)
+            whole = count - count % step
+            yield np.ascontiguousarray(joined[:whole].T)
+            waiting = [joined[whole:]]
+            count -= whole
+    if count:
+        yield np.ascontiguousarray(np.concatenate(waiting).T)
+
+
+def _with_block(samples: np.ndarray, first: int, block: np.ndarray) -> np.ndarray | None:
+    """`samples` with `block` stored from `first` on. None if that needs floats, and those are too large."""
+    stop = first + block.shape[1]
+    if samples.dtype == np.int16:
+        with np.errstate(invalid="ignore", over="ignore"):
+            scaled = block * _FULL_SCALE_16_BIT
+            samples[:, first:stop] = scaled
+        if np.array_equal(samples[:, first:stop], scaled):
+            return samples
+        if samples.size * _FLOAT_BYTES > MOST_SAMPLE_BYTES:
+            return None
+        floats = np.empty(samples.shape, np.float32)
+        floats[:, :first] = _as_floats(samples[:, :first])
+        samples = floats
+    samples[:, first:stop] = block
+    return samples
+
+
+def _gain(samples: np.ndarray) -> float:
+    return 1 / _FULL_SCALE_16_BIT if samples.dtype == np.int16 else 1.0
+
+
+def _as_floats(samples: np.ndarray) -> np.ndarray:
+    return np.multiply(samples, np.float32(_gain(samples)), dtype=np.float32, order="C")
+
+
+def read_channels(recording: Recording, progress: Progress = quietly) -> Channels:
+    """Decode the recording's file once more, for all of its channels."""
+    count = recording.channels
+    length = len(recording.samples)
+    step = max(_FINEST_STEP, math.ceil(2 * _FLOAT_BYTES * count * length / _MOST_EXTREME_BYTES))
+    extremes = np.empty((count, math.ceil(length / step), 2), np.float32)
+    fits = count * length * np.dtype(np.int16).itemsize <= MOST_SAMPLE_BYTES
+    samples = np.empty((count, length), np.int16) if fits else None
+    filled = 0
+    for block in _whole_steps(recording, step):
+        if filled + block.shape[1] > length:
+            raise _changed(recording)
+        starts = np.arange(0, block.shape[1], step)
+        steps = slice(filled // step, filled // step + len(starts))
+        extremes[:, steps, 0] = np.fmin.reduceat(block, starts, axis=1)
+        extremes[:, steps, 1] = np.fmax.reduceat(block, starts, axis=1)
+        if samples is not None:
+            samples = _with_block(samples, filled, block)
+        filled += block.shape[1]
+        progress(0.9 * filled / length)
+    if filled != length:
+        raise _changed(recording)
+    last_part = part(progress, 0.9, 1)
+    if samples is None:
+        return Channels(
+            tuple(Outline(Pyramid(each.ravel(), last_part), step=step) for each in extremes), None
+        )
+    return Channels(tuple(Outline(Pyramid(each, last_part), _gain(samples)) for each in samples), samples)
+
+
+def other_channel(
+    recording: Recording, channel: int | None, channels: Channels | None, progress: Progress = quietly
+) -> Recording:
+    """What `read_audio` gives for that channel, without decoding where `channels` holds the samples."""
+    if channels is None or channels.samples is None:
+        other = read_audio(recording.path, channel, progress)
+        if (other.duration, other.channels) != (recording.duration, recording.channels):
+            raise _changed(recording)
+        return other
+    samples = np.empty_like(recording.samples)
+    block_length = max(_BLOCK_VALUES // recording.channels, 1)
+    for first in range(0, len(samples), block_length):
+        progress(first / len(samples))
+        stretch = slice(first, first + block_length)
+        if channel is None:
+            with np.errstate(invalid="ignore", over="ignore"):
+                samples[stretch] = _as_floats(channels.samples[:, stretch].T).mean(axis=1)
+        else:
+            samples[stretch] = _as_floats(channels.samples[channel, stretch])
+    try:
+        check_samples(samples, recording.sample_rate)
+    except VadguiError as error:
+        raise VadguiError(f"{recording.path}: {error}") from None
+    return replace(recording, samples=samples, channel=channel)

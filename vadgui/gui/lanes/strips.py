@@ -1,0 +1,42 @@
+"""How the channels of a recording share the height of the waveform's lane."""
+
+from dataclasses import dataclass
+
+LEAST_HEIGHT = 16
+"""Of a strip, in pixels: room for its name."""
+_ANALYSED_SHARES = 2
+"""Among many strips, the analysed one is so many times as tall as another."""
+_MANY = 4
+
+
+@dataclass(frozen=True)
+class Strip:
+    channel: int | None
+    """None for the mix of all."""
+    top: int
+    height: int
+
+
+def channel_name(channel: int | None) -> str:
+    return "Mix of all" if channel is None else f"Channel {channel + 1}"
+
+
+def lay_out(count: int, analysed: int | None, height: int) -> list[Strip]:
+    """A strip for each channel, and a last one for their mix while that is analysed.
+
+    Where not all fit, they come in pages, and the page with the analysed channel shows.
+    """
+    mix: list[int | None] = [None] if analysed is None else []
+    analysed_shares = _ANALYSED_SHARES if count >= _MANY else 1
+    per_page = max(height // LEAST_HEIGHT - (analysed_shares - 1) - len(mix), 1)
+    first = (analysed or 0) // per_page * per_page
+    first = max(min(first, count - per_page), 0)
+    channels = [*range(first, min(first + per_page, count)), *mix]
+    share_height = height / (len(channels) + analysed_shares - 1)
+    strips = []
+    shares = 0
+    for channel in channels:
+        top = round(shares * share_height)
+        shares += analysed_shares if channel == analysed else 1
+        strips.append(Strip(channel, top, round(shares * share_height) - top))
+    return strips
