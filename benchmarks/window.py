@@ -190,14 +190,16 @@ def tiers(user: Driver, folder: Path) -> None:
     for span in (500, 60, 20, 5):
         user.view.show(60, 60 + span)
         frames(f"Ten tiers, pan and zoom over {span} s", partial(pan_or_zoom, user))
-        mouse(lane, "press", edge := user.at(lane, 63))
+        middle = speakers[0].rows.overlapping((user.view.start + user.view.end) / 2, np.inf).start
+        mouse(lane, "press", edge := user.at(lane, speakers[0].rows.starts[middle]))
         frames(
             f"Ten tiers, dragging an edge, {span} s in view",
             lambda step, edge=edge: mouse(lane, "drag", edge - QPointF(4 + step % 5, 0), unsnapped),
         )
+        assert user.workspace.labels.in_gesture
         mouse(lane, "release", edge)
         user.keys("Ctrl+Z", "Alt+Right")
-        frames(f"Ten tiers, nudging by key, {span} s in view", lambda step: user.keys(",."[step % 2]))
+        frames(f"Ten tiers, nudging by key, {span} s in view", lambda step: user.keys("<>"[step % 2]))
         user.settle()
 
 

@@ -40,7 +40,13 @@ def _groups(lane: Lane) -> list[_Group]:
         return [
             _MARKS,
             review,
-            ("Count all tiers as speech", "Fold or unfold all tiers", "Add a tier", "Save labels"),
+            (
+                "Count all tiers as speech",
+                "Fold or unfold all tiers",
+                "Hide or show the other tiers",
+                "Add a tier",
+                "Save labels",
+            ),
         ]
     if isinstance(lane, TierLane) and (tier := lane.tier):
         if not tier.timed:

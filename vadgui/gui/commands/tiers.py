@@ -5,6 +5,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QInputDialog, QMenu
 
+from vadgui.gui.lanes.reference import ALL_TIERS
 from vadgui.gui.lanes.tier import fold_key, is_folded
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
@@ -56,6 +57,7 @@ class TierCommands:
             "Shift+F",
             when=has_several,
         )
+        shell.add(menu, "Hide or show the &other tiers", self._toggle_others, "H", when=has_several)
         for event in (labels.settled, labels.focused, shell.workspace.opened):
             event.connect(self._follow)
 
@@ -116,6 +118,9 @@ class TierCommands:
         unfolding = all(is_folded(self._workspace, tier) for tier in tiers)
         view.shown.update({fold_key(tier): unfolding for tier in tiers})
         view.styled.emit()
+
+    def _toggle_others(self) -> None:
+        self._workspace.view.set_shown(ALL_TIERS, not self._shell.lanes.reference.shows_all_tiers)
 
     def _offer(self, menu: QMenu, title: str, is_present: bool, call: Callable[[], None]) -> None:
         action = present(menu.addAction(menu_text(title)))

@@ -66,10 +66,11 @@ class Key(Lane):
 
 
 class LaneStack(QWidget):
-    """`typing` comes when the user asks to type the selected segment's text."""
+    """`typing` comes when the user asks to type the selected segment's text, `shifted` when lanes move."""
 
     read_out = new_signal(str)
     typing = new_signal()
+    shifted = new_signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -85,6 +86,7 @@ class LaneStack(QWidget):
         self._splitter, self._scroller = QSplitter(Qt.Orientation.Vertical), QScrollArea()
         self._splitter.setChildrenCollapsible(False)
         self._splitter.setHandleWidth(3)
+        self._splitter.setStyleSheet("QSplitter::handle { background: transparent }")  # without its dots
         self._scroller.setWidget(self._splitter)
         self._scroller.setWidgetResizable(True)
         self._scroller.setFrameShape(QFrame.Shape.NoFrame)
@@ -109,8 +111,10 @@ class LaneStack(QWidget):
             lambda: self._heights.update({x.key: x.height() for x in self.lanes})
         )
         # Not in the same turn of the event loop as the panels' rebuilding, which is as slow.
+        self._say_shifted = soon(self, self.shifted.emit)
         self._arrange_soon = soon(self, self._arrange, 25)
         present(self._scroller.viewport()).installEventFilter(self)
+        present(self._scroller.verticalScrollBar()).valueChanged.connect(self.shifted)
         self._connect(workspace)
         self._arrange()
 
@@ -241,8 +245,8 @@ class LaneStack(QWidget):
             if lane.subject is None or any(lane.subject is x for x in live)
         }
         entries = self.entries()
-        above = [entry.key for entry in entries].index("reference")
-        entries[above:above] = self._tier_entries()
+        below = [entry.key for entry in entries].index("reference") + 1
+        entries[below:below] = self._tier_entries()
         lanes = [old.get(entry.key) or entry.make() for entry in entries if entry.shown]
         if lanes == self.lanes:
             return
@@ -270,6 +274,7 @@ class LaneStack(QWidget):
         self._splitter.setSizes(
             [round(h * max(factor, 0.1)) if x.grows else h for x, h in zip(self.lanes, wanted, strict=True)]
         )
+        self._say_shifted()
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         """The ruler must stay as wide as the lanes when a scroll bar comes."""

@@ -39,6 +39,7 @@ class TextBox(QLineEdit):
         self.hide()
         lanes.workspace.history.interrupting.connect(self.finish)
         lanes.workspace.view.moved.connect(self._place)
+        lanes.shifted.connect(self._place)
         lanes.workspace.opened.connect(self._close)
 
     def begin(self) -> None:
