@@ -4,15 +4,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
+from tests.gui.driver import Driver
 from tests.support import ROOT
-from vadgui.workspace.listening import Listening
+from vadgui.workspace.listening import SPEEDS, Listening, PlaySettings, Scrubbing
 
+needs_pulseaudio = pytest.mark.skipif(not shutil.which("pulseaudio"), reason="needs PulseAudio")
+SLOWER, FASTER = "Ctrl+Shift+Down", "Ctrl+Shift+Up"
 PLAYING = """
 import sys
 from pathlib import Path
@@ -23,16 +27,20 @@ application = QApplication([])
 user = Driver(Path(sys.argv[1]), Path(sys.argv[2]))
 places = []
 user.view.pointed.connect(lambda: places.append(user.view.playhead))
-user.view.select(1.7, 2.7)
-user.keys("Space")
+if sys.argv[3] == "scrub":
+    user.sweep(user.lanes.ruler, 1, 2.2)
+else:
+    user.view.select(1.7, 2.7)
+    user.keys(*sys.argv[3:])
 wait_until(lambda: not user.window.playing.player.playing, 20)
-print(user.said or (min(filter(None, places)), max(filter(None, places))))
+places = [place for place in places if place] or user.view.selection
+print(user.said or (min(places), max(places)))
 user.close()
 """
 
 
-def play(tmp_path, talk, server):
-    command = [sys.executable, "-c", PLAYING, tmp_path / "home", talk]
+def play(tmp_path, talk, server, *keys):
+    command = [sys.executable, "-c", PLAYING, tmp_path / "home", talk, *keys]
     environment = os.environ | {"PULSE_SERVER": f"unix:{server}", "XDG_RUNTIME_DIR": str(server.parent)}
     return subprocess.run(
         command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True
@@ -43,7 +51,7 @@ def test_what_is_heard_in_each_mode(start):
     user = start()
 
     def heard(mode, count=10**6, loop=False):
-        return Listening(user.workspace, 1, 5, 16000).read(count, mode, loop)
+        return Listening(user.workspace, PlaySettings(mode, loop), 1, 5, 16000).read(count)
 
     mixture, said = user.workspace.sound.heard.mixture, user.runs.focus.exact.segments
     assert np.array_equal(heard("clean"), mixture.recording.samples[16000:80000])
@@ -52,11 +60,95 @@ def test_what_is_heard_in_each_mode(start):
     assert np.count_nonzero(heard("speech")) / 16000 == pytest.approx(said.within(1, 5).duration, abs=0.03)
 
 
-@pytest.mark.skipif(not shutil.which("pulseaudio"), reason="needs PulseAudio")
-def test_the_selection_reaches_a_null_sink_and_no_device_is_a_message(talk, tmp_path):
-    with tempfile.TemporaryDirectory() as folder, (tmp_path / "heard.raw").open("wb") as recorded:
-        server, pcm = Path(folder, "socket"), ["--format=s16le", "--rate=16000", "--channels=1"]
-        assert "no sound device" in play(tmp_path, talk, server)
+@pytest.fixture
+def open_samples(start, tmp_path):
+    def open_them(samples):
+        soundfile.write(tmp_path / "made.wav", samples, 16000, subtype="FLOAT")
+        return start(tmp_path / "made.wav")
+
+    return open_them
+
+
+def tone(seconds, hertz=200):
+    return np.sin(2 * np.pi * hertz * np.arange(round(seconds * 16000)) / 16000)
+
+
+def test_every_speed_keeps_the_pitch_and_gives_the_length(open_samples):
+    user = open_samples(0.3 * tone(3))
+    for speed in SPEEDS:
+        listening = Listening(user.workspace, PlaySettings("clean", speed=speed), 0.5, 2.5, 48000)
+        heard = np.concatenate([listening.read(1000) for _ in range(200)])
+        assert len(heard) == round(96000 / speed)
+        assert np.argmax(np.abs(np.fft.rfft(heard, 192000))) / 4 == pytest.approx(200, abs=1)
+        assert listening.time_after(2 / speed + 0.001) == 2.5
+
+
+def test_the_playhead_stays_on_the_sound_through_loops_and_changes_of_speed(open_samples):
+    # The loudness tells the time.
+    user = open_samples(tone(2) * np.linspace(0, 1, 32000))
+    settings = PlaySettings("clean", loop=True)
+    listening = Listening(user.workspace, settings, 0.2, 1.8, 48000)
+    pieces = []
+    for settings.speed in (0.5, 2.0, 1.0, 0.75, 1.5) * 4:
+        pieces += [listening.read(960) for _ in range(35)]
+    sounding = np.array([2 * np.sqrt(2 * np.mean(piece**2)) for piece in pieces])
+    shown = np.array([listening.time_after(0.02 * index + 0.01) for index in range(len(pieces))])
+    errors = np.abs(sounding - shown)[(shown > 0.3) & (shown < 1.7)]
+    assert np.quantile(errors, 0.95) < 0.015
+
+
+def test_gain_beyond_full_scale_does_not_distort_and_automatic_lifts_what_is_played(open_samples):
+    user = open_samples(np.r_[0.5 * tone(2), 0.001 * tone(2)])
+
+    def heard(volume_db, start, count=16000):
+        settings = PlaySettings("clean", volume_db=volume_db)
+        listening = Listening(user.workspace, settings, start, start + 1, 16000)
+        return np.concatenate([listening.read(count) for _ in range(16000 // count)])
+
+    np.testing.assert_allclose(heard(40, 2.5), 0.1 * tone(1), atol=1e-5)
+    np.testing.assert_allclose(heard(40, 0.5), 0.89 * tone(1), atol=1e-5)
+    np.testing.assert_allclose(heard(40, 1.5, count=100), heard(40, 1.5), atol=1e-5)
+    for start in (0.5, 2.5):
+        np.testing.assert_allclose(heard(None, start), 0.5 * tone(1), atol=1e-3)
+
+
+def test_speed_and_volume_follow_their_keys_and_are_remembered(talk, tmp_path, qapp):
+    def shown(user):
+        lists = user.window.playing.speed_and_volume
+        return lists.speeds.currentText(), lists.volumes.currentText()
+
+    user = Driver(tmp_path / "own", talk)
+    user.keys(*[FASTER] * 6, "Shift+Down")
+    assert shown(user) == ("2×", "−6 dB")
+    user.keys("0", SLOWER, SLOWER, "V")
+    assert shown(user) == ("0.75×", "Auto")
+    user.close()
+    user = Driver(tmp_path / "own", talk)
+    assert user.window.playing.player.settings == PlaySettings(speed=0.75, volume_db=None)
+    user.keys("V", "Shift+Up", "Shift+Up")
+    assert shown(user) == ("0.75×", "+12 dB")
+    user.close()
+
+
+def test_scrubbing_plays_what_is_under_the_pointer_and_rests_with_it(start):
+    user = start()
+    samples = user.workspace.sound.recording.samples
+    scrubbing = Scrubbing(user.workspace, PlaySettings("clean"), 16000)
+    for time_pointed in (2.2, 1.9):
+        scrubbing.move_to(time_pointed)
+        middle = round(time_pointed * 16000)
+        assert np.array_equal(scrubbing.read(1280)[140:-140], samples[middle - 500 : middle + 500])
+        assert not scrubbing.read(800).any()
+    scrubbing.release()
+    assert len(scrubbing.read(800)) < 800
+
+
+@contextmanager
+def null_sink(raw):
+    """A private sound server's socket. What it plays is recorded in `raw`."""
+    with tempfile.TemporaryDirectory() as folder, raw.open("wb") as recorded:
+        server = Path(folder, "socket")
+        pcm = ["--format=s16le", "--rate=16000", "--channels=1"]
         modules = (
             f"native-protocol-unix socket={server} auth-anonymous=1",
             f"null-sink {' '.join(p[2:] for p in pcm)} norewinds=1",
@@ -70,18 +162,43 @@ def test_the_selection_reaches_a_null_sink_and_no_device_is_a_message(talk, tmp_
         started = [subprocess.Popen(command, env=private, stderr=subprocess.DEVNULL)]
         try:
             for _ in range(100):
-                time.sleep(0.1 * (not server.exists()))
+                if not server.exists():
+                    time.sleep(0.1)
             record = ["parec", f"--server=unix:{server}", "--device=null.monitor", "--latency-msec=50", *pcm]
             started.append(subprocess.Popen(record, stdout=recorded, env=private))
-            assert play(tmp_path, talk, server) == "(1.7, 2.7)\n"
+            yield server
         finally:
             for process in reversed(started):
                 process.terminate()
                 process.wait()
-    heard, sent = (
-        np.fromfile(tmp_path / "heard.raw", np.int16),
-        soundfile.read(talk, dtype="int16")[0][27200:43200],
-    )
-    # A busy machine may leave gaps of silence.
-    heard, sent = heard[np.abs(heard) > 0], sent[np.abs(sent) > 0]
-    assert np.array_equal(heard, sent)
+
+
+def sounding(samples):
+    """A busy machine may leave gaps of silence."""
+    return samples[samples != 0]
+
+
+@needs_pulseaudio
+def test_the_selection_reaches_a_null_sink_and_no_device_is_a_message(talk, tmp_path):
+    assert "no sound device" in play(tmp_path, talk, tmp_path / "none", "Space")
+    with null_sink(tmp_path / "heard.raw") as server:
+        assert play(tmp_path, talk, server, "Space") == "(1.7, 2.7)\n"
+    sent = soundfile.read(talk, dtype="int16")[0][27200:43200]
+    assert np.array_equal(sounding(np.fromfile(tmp_path / "heard.raw", np.int16)), sounding(sent))
+
+
+@needs_pulseaudio
+def test_half_speed_reaches_a_null_sink(talk, tmp_path):
+    with null_sink(tmp_path / "heard.raw") as server:
+        assert play(tmp_path, talk, server, *[SLOWER] * 4, "Space") == "(1.7, 2.7)\n"
+    assert len(sounding(np.fromfile(tmp_path / "heard.raw", np.int16))) == pytest.approx(32000, rel=0.03)
+
+
+@needs_pulseaudio
+def test_a_drag_in_the_ruler_is_heard_and_without_a_device_only_moves_the_cursor(talk, tmp_path):
+    assert play(tmp_path, talk, tmp_path / "none", "scrub") == "(2.2, 2.2)\n"
+    with null_sink(tmp_path / "heard.raw") as server:
+        assert play(tmp_path, talk, server, "scrub") == "(2.2, 2.2)\n"
+    under_pointer = soundfile.read(talk, dtype="int16")[0][34700:35700]
+    heard = np.fromfile(tmp_path / "heard.raw", np.int16)
+    assert sounding(under_pointer).tobytes() in sounding(heard).tobytes()

@@ -1,16 +1,27 @@
 """Sending the sound to the default output device."""
 
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PyQt6.QtCore import QObject, QTimer
 
 from vadgui.errors import VadguiError
-from vadgui.gui.widgets import new_signal
-from vadgui.workspace.listening import Listening
+from vadgui.gui.widgets import new_signal, present
+from vadgui.workspace.listening import Listening, PlaySettings, Scrubbing
 from vadgui.workspace.workspace import Workspace
 
-_BUFFER_SECONDS, _TICK_MS = 0.2, 20
+if TYPE_CHECKING:
+    from PyQt6.QtMultimedia import QAudioSink
+
+_BUFFER_SECONDS = 0.2
+_SCRUB_BUFFER_SECONDS = 0.08
+"""Shorter, so that the sound keeps up with the hand."""
+_TICK_MS = 20
+_INT16_SCALE = 32768
+Source = Listening | Scrubbing
 
 
 class Player(QObject):
@@ -18,9 +29,11 @@ class Player(QObject):
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         QObject.__init__(self, parent)
-        self.mode, self.loop, self.paused = "noisy", False, False
+        self.settings = PlaySettings()
+        self.paused = False
         self._workspace = workspace
-        self._sink: Any = None
+        self._sink: QAudioSink | None = None
+        self._source: Source | None = None
         self._timer = QTimer(self)
         self._timer.setInterval(_TICK_MS)
         self._timer.timeout.connect(self._feed)
@@ -31,6 +44,22 @@ class Player(QObject):
         return self._sink is not None
 
     def play(self, start: float, end: float) -> None:
+        self._start(partial(Listening, self._workspace, self.settings, start, end), _BUFFER_SECONDS)
+
+    def begin_scrub(self) -> None:
+        """Without a device it does nothing, and says nothing: the drag still moves the cursor."""
+        with suppress(VadguiError):
+            self._start(partial(Scrubbing, self._workspace, self.settings), _SCRUB_BUFFER_SECONDS)
+
+    def scrub(self, time: float) -> None:
+        if isinstance(self._source, Scrubbing):
+            self._source.move_to(time)
+
+    def end_scrub(self) -> None:
+        if isinstance(self._source, Scrubbing):
+            self._source.release()
+
+    def _start(self, source_at_rate: Callable[[int], Source], buffer_seconds: float) -> None:
         self.stop()
         try:
             from PyQt6.QtMultimedia import QAudioFormat, QAudioSink, QMediaDevices
@@ -47,50 +76,59 @@ class Player(QObject):
         self._format.setSampleRate(device.preferredFormat().sampleRate())
         self._format.setChannelCount(min(device.preferredFormat().channelCount(), 2))
         self._format.setSampleFormat(QAudioFormat.SampleFormat.Int16)
-        self._listening = Listening(self._workspace, start, end, self._format.sampleRate())
+        source = source_at_rate(self._format.sampleRate())
         sink = QAudioSink(device, self._format)
-        sink.setBufferSize(self._format.bytesForDuration(round(_BUFFER_SECONDS * 1e6)))
+        sink.setBufferSize(self._format.bytesForDuration(round(buffer_seconds * 1e6)))
         output = sink.start()
         if output is None or sink.error().name == "OpenError":
             raise VadguiError(f"The sound device {device.description()!r} cannot be opened.")
-        self._sink, self._output, self._sent, self._padding = sink, output, 0, 0
+        self._source = source
+        self._sink = sink
+        self._output = output
+        self._sent = 0
+        self._padding = 0
         self._timer.start()
         self._feed()
         self.changed.emit()
 
     def _feed(self) -> None:
-        rate, frame = self._format.sampleRate(), self._format.bytesPerFrame()
-        room = self._sink.bytesFree() // frame
-        samples = self._listening.read(room, self.mode, self.loop)
+        sink = present(self._sink)
+        source = present(self._source)
+        rate = self._format.sampleRate()
+        room = sink.bytesFree() // self._format.bytesPerFrame()
+        samples = source.read(room)
         # Silence follows the end, since a device drops what is still in its buffer when it stops.
         self._padding += room - len(samples)
-        pcm = np.round(np.clip(np.pad(samples, (0, room - len(samples))) * 32768, -32768, 32767)).astype(
-            np.int16
-        )
+        scaled = np.pad(samples, (0, room - len(samples))) * _INT16_SCALE
+        pcm = np.round(np.clip(scaled, -_INT16_SCALE, _INT16_SCALE - 1)).astype(np.int16)
         self._output.write(np.repeat(pcm, self._format.channelCount()).tobytes())
         self._sent += room
-        waiting = self._sink.bufferSize() // frame
-        if self._padding > waiting + _BUFFER_SECONDS * rate or self._sink.error().name in (
-            "IOError",
-            "FatalError",
-        ):
+        waiting = sink.bufferSize() // self._format.bytesPerFrame()
+        if self._padding > waiting + _BUFFER_SECONDS * rate or sink.error().name in ("IOError", "FatalError"):
             self.stop()
-        else:
-            self._workspace.view.play_at(self._listening.time_after(max(self._sent - waiting, 0) / rate))
+        elif isinstance(source, Listening):
+            self._workspace.view.play_at(source.time_after(max(self._sent - waiting, 0) / rate))
 
     def pause(self) -> None:
         """Or go on."""
-        if self._sink:
-            self.paused = not self.paused
-            self._sink.suspend() if self.paused else self._sink.resume()
-            self._timer.stop() if self.paused else self._timer.start()
-            self.changed.emit()
+        if self._sink is None:
+            return
+        self.paused = not self.paused
+        if self.paused:
+            self._sink.suspend()
+            self._timer.stop()
+        else:
+            self._sink.resume()
+            self._timer.start()
+        self.changed.emit()
 
     def stop(self) -> None:
         if self._sink:
             self._timer.stop()
             self._sink.reset()
             self._sink.stop()
-            self._sink, self.paused = None, False
+            self._sink = None
+            self._source = None
+            self.paused = False
             self._workspace.view.play_at(None)
             self.changed.emit()

@@ -3,10 +3,12 @@
 from functools import partial
 
 from PyQt6.QtGui import QActionGroup
+from PyQt6.QtWidgets import QWidget
 
+from vadgui.gui.commands.speed_and_volume import SpeedAndVolume
 from vadgui.gui.playback import Player
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import choice
+from vadgui.gui.widgets import choice, row
 from vadgui.workspace.listening import MODES
 
 _AROUND_EDGE = 0.5
@@ -14,7 +16,8 @@ _AROUND_EDGE = 0.5
 
 class PlayCommands:
     def __init__(self, shell: Shell) -> None:
-        self._shell, self._view = shell, shell.workspace.view
+        self._shell = shell
+        self._view = shell.workspace.view
         self.player = player = Player(shell.workspace, shell.window)
         menu = shell.menus["Play"]
         self._play = shell.add(menu, "&Play or stop", self.toggle, "Space", icon_name="play")
@@ -24,7 +27,7 @@ class PlayCommands:
         loop = shell.add(
             menu,
             "&Loop",
-            lambda: setattr(player, "loop", loop.isChecked()),
+            lambda: setattr(player.settings, "loop", loop.isChecked()),
             "L",
             icon_name="loop",
             checked=False,
@@ -33,19 +36,33 @@ class PlayCommands:
         shell.add(menu, "Play around the selection's &start", partial(self._around, 0), "Q")
         shell.add(menu, "Play around the selection's &end", partial(self._around, 1), "W")
         menu.addSeparator()
-        self.modes = choice(
-            MODES, lambda: self._listen(self.modes.currentData()), "What is played (keys 1 to 4)."
+        self._mode_list = choice(
+            MODES, lambda: self._listen(self._mode_list.currentData()), "What is played (keys 1 to 4)."
         )
-        self.modes.setMinimumContentsLength(14)
-        self.modes.setMaximumWidth(self.modes.sizeHint().width())
-        group, self._mode_actions = QActionGroup(menu), {}
+        self._mode_list.setMinimumContentsLength(14)
+        self._mode_actions = {}
+        group = QActionGroup(menu)
         for key, (mode, title) in enumerate(MODES.items(), 1):
             action = shell.add(
                 menu, f"Listen to {title.lower()}", partial(self._listen, mode), str(key), checked=key == 1
             )
             self._mode_actions[mode] = action
             group.addAction(action)
+        menu.addSeparator()
+        self.speed_and_volume = SpeedAndVolume(shell, player.settings)
+        self.modes = self._toolbar_controls()
         player.changed.connect(self._follow)
+        ruler = shell.lanes.ruler
+        ruler.scrub_began.connect(player.begin_scrub)
+        ruler.scrubbed.connect(player.scrub)
+        ruler.scrub_ended.connect(player.end_scrub)
+
+    def _toolbar_controls(self) -> QWidget:
+        lists = self.speed_and_volume
+        controls = QWidget()
+        controls.setLayout(row(self._mode_list, lists.speeds, lists.volumes))
+        controls.setSizePolicy(controls.sizePolicy().Policy.Maximum, controls.sizePolicy().Policy.Fixed)
+        return controls
 
     def _follow(self) -> None:
         self._shell.set_icon(self._play, "stop" if self.player.playing else "play")
@@ -53,8 +70,8 @@ class PlayCommands:
         self._shell.refresh()
 
     def _listen(self, mode: str) -> None:
-        self.player.mode = mode
-        self.modes.setCurrentIndex(self.modes.findData(mode))
+        self.player.settings.mode = mode
+        self._mode_list.setCurrentIndex(self._mode_list.findData(mode))
         self._mode_actions[mode].setChecked(True)
 
     def toggle(self) -> None:

@@ -9,7 +9,7 @@ from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
 from vadgui.gui.lanes.lane import Drag, Lane
 from vadgui.gui.lanes.waveform import draw_samples
-from vadgui.gui.widgets import clock, present
+from vadgui.gui.widgets import clock, new_signal, present
 
 
 class Overview(Lane):
@@ -56,7 +56,36 @@ class Overview(Lane):
 
 
 class Ruler(Lane):
+    """A drag scrubs: it moves the cursor, and the player follows with the sound."""
+
+    scrub_began = new_signal()
+    scrubbed = new_signal(float)
+    scrub_ended = new_signal()
     least_height = usual_height = 19
+    _scrubbing = False
+
+    def begin_drag(self, press: QMouseEvent) -> Drag | None:
+        """With Shift, or on an edge of the selection, it selects as in any lane."""
+        on_edge = self.cursor_at(press.position()) == Qt.CursorShape.SizeHorCursor
+        if on_edge or press.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return super().begin_drag(press)
+        time = self.time_at(press.position().x())
+        self.view.select(time, time)
+        return self.after_slack(press, self._scrub)
+
+    def _scrub(self, move: QMouseEvent) -> None:
+        if not self._scrubbing:
+            self._scrubbing = True
+            self.scrub_began.emit()
+        time = self.view.clamp(self.time_at(move.position().x()))
+        self.view.select(time, time)
+        self.scrubbed.emit(time)
+
+    def end_drag(self) -> None:
+        super().end_drag()
+        if self._scrubbing:
+            self._scrubbing = False
+            self.scrub_ended.emit()
 
     def draw_background(self, canvas: Canvas) -> None:
         """The ruler lies on the window's own colour."""

@@ -1,0 +1,52 @@
+"""Slower or faster sound at the same pitch, by FFmpeg's `atempo` filter (waveform-similarity overlap-add)."""
+
+import numpy as np
+
+
+class Stretcher:
+    """Stretches a stream of mono float32 samples. At a speed of 1 they pass untouched."""
+
+    def __init__(self, sample_rate: int, speed: float) -> None:
+        self.speed = speed
+        self._rate = sample_rate
+        self._taken = 0
+        self._given = 0
+        if speed == 1:
+            return
+        import av.filter
+
+        self._graph = av.filter.Graph()
+        source = self._graph.add("abuffer", f"sample_rate={sample_rate}:sample_fmt=flt:channel_layout=mono")
+        tempo = self._graph.add("atempo", str(speed))
+        source.link_to(tempo)
+        tempo.link_to(self._graph.add("abuffersink"))
+        self._graph.configure()
+
+    def stretch(self, samples: np.ndarray, *, last: bool = False) -> np.ndarray:
+        """What is ready. After the `last` samples, the whole has their length divided by the speed."""
+        if self.speed == 1:
+            return samples
+        self._taken += len(samples)
+        stretched = self._filter(samples)
+        if last:
+            # The filter holds back its last windows; silence pushes them out.
+            owed = max(round(self._taken / self.speed) - self._given, 0)
+            while len(stretched) < owed:
+                stretched = np.r_[stretched, self._filter(np.zeros(self._rate // 10, np.float32))]
+            stretched = stretched[:owed]
+        self._given += len(stretched)
+        return stretched
+
+    def _filter(self, samples: np.ndarray) -> np.ndarray:
+        import av
+
+        if len(samples):
+            frame = av.AudioFrame.from_ndarray(samples[None, :], format="flt", layout="mono")
+            frame.sample_rate = self._rate
+            self._graph.push(frame)
+        pieces = [np.empty(0, np.float32)]
+        while True:
+            try:
+                pieces.append(self._graph.pull().to_ndarray()[0])
+            except BlockingIOError:  # it needs more input
+                return np.concatenate(pieces)

@@ -1,0 +1,16 @@
+"""Making sound louder without clipping it."""
+
+import numpy as np
+
+
+def limit(samples: np.ndarray, ceiling: float, reach: int) -> np.ndarray:
+    """`samples`, turned down smoothly around each one whose magnitude exceeds `ceiling`.
+
+    The gain is a moving mean of the moving minimum of what each sample allows, both over `reach` samples
+    either way. So none exceeds the ceiling, and each depends on `2 * reach` neighbours on either side.
+    """
+    from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+    width = 2 * reach + 1
+    allowed = ceiling / np.maximum(np.abs(samples, dtype=float), ceiling)
+    return samples * uniform_filter1d(minimum_filter1d(allowed, width), width)
