@@ -3,8 +3,8 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from vadgui.errors import VadguiError
@@ -44,6 +44,29 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 with the line ends given, atomically."""
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode("utf-8", errors="replace"))
+
+
+def _back_up(path: Path) -> None:
+    backup = path.with_name(f"{path.name}.bak")
+    first = path.with_name(f"{path.name}.orig")
+    for old, copy in ((backup, first), (path, backup)):
+        if old.is_file() and not (copy == first and first.exists()):
+            with replacing(copy) as temporary:
+                shutil.copyfile(old, temporary)
+                shutil.copymode(path, temporary)
+
+
+def write_with_backup(contents: Mapping[Path, bytes]) -> None:
+    """Replace some files, none before all are written in full.
+
+    What each held becomes NAME.bak. The first such backup is kept as NAME.orig when another takes its place.
+    """
+    with ExitStack() as stack:
+        for path, data in contents.items():
+            stack.enter_context(replacing(path)).write_bytes(data)
+        for path, data in contents.items():
+            if path.exists() and path.read_bytes() != data:
+                _back_up(path)
 
 
 def file_size(path: Path) -> int:

@@ -10,14 +10,22 @@ from vadgui.labels.formats import columns, json_labels, rttm, subtitles, table, 
 from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
 from vadgui.labels.formats.text import decode, numbered_lines, parse_time
 
+_EMPTY_FORMATS = {".lab": "wavesurfer", ".csv": "csv", ".tsv": "tsv"}
 _JSON = re.compile(r'\{|\[\s*(?:[\[{\]"\d]|$)')
 
 
-def parse_file(path: Path, encoding: str = "") -> LabelFile:
+def label_bytes(path: Path) -> bytes:
     if file_size(path) > MAX_BYTES:
         raise VadguiError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB for labels")
+    return path.read_bytes()
+
+
+def parse_file(path: Path, encoding: str = "") -> LabelFile:
+    return parse_bytes(label_bytes(path), path, encoding)
+
+
+def parse_bytes(data: bytes, path: Path, encoding: str = "") -> LabelFile:
     try:
-        data = path.read_bytes()
         if data.startswith(textgrid.BINARY_MARK):
             return textgrid.read_binary_textgrid(data)
         text, notes = decode(data, encoding)
@@ -55,7 +63,9 @@ def _by_columns(text: str, suffix: str) -> LabelFile:
     if not rows:
         if suffix in (".textgrid", ".json", ".eaf"):
             raise VadguiError("the file is empty")
-        return LabelFile("audacity", {"": []})
+        if suffix == ".rttm":
+            return rttm.read_rttm(text)
+        return LabelFile(_EMPTY_FORMATS.get(suffix, "audacity"), {"": []})
     times = [[parse_time(word) is not None for word in row] for row in rows]
     if rows[0][0].upper() in rttm.ROW_TYPES and len(rows[0]) >= 5:
         return rttm.read_rttm(text)

@@ -4,7 +4,7 @@ import math
 import re
 
 from vadgui.errors import VadguiError
-from vadgui.labels.formats.model import SECONDS, UNITS, LabelFile, checked_row
+from vadgui.labels.formats.model import SECONDS, UNITS, FileTier, LabelFile, checked_row
 from vadgui.labels.formats.text import (
     is_whole,
     numbered_lines,
@@ -27,6 +27,13 @@ def _fields(line: str) -> list[str]:
 
 
 def read_ranges(text: str, suffix: str) -> LabelFile:
+    file = _read_ranges(text, suffix)
+    places = [number - 1 for number, _ in numbered_lines(text, COMMENTS)]
+    file.all_tiers = [FileTier("", "", file.tiers[""], places=places)]
+    return file
+
+
+def _read_ranges(text: str, suffix: str) -> LabelFile:
     rows, whole, tabs = [], True, True
     extras = ["its frequency ranges"] if "\n\\" in text else []
     for number, line in numbered_lines(text, COMMENTS):
@@ -49,12 +56,18 @@ def read_ranges(text: str, suffix: str) -> LabelFile:
     )
 
 
-def _phone(label: str) -> str:
-    """An HTK label without its context or score."""
+def phone_span(label: str) -> tuple[int, int]:
+    """Where an HTK label has its name, without context or score."""
     if context := _FULL_CONTEXT.match(label):
-        return context[1]
+        return context.span(1)
     name, *rest = label.split() or [""]
-    return name if rest and rest[0].startswith("-") and parse_time(rest[0]) is not None else label
+    has_score = rest and rest[0].startswith("-") and parse_time(rest[0]) is not None
+    return 0, len(name if has_score else label)
+
+
+def _phone(label: str) -> str:
+    start, stop = phone_span(label)
+    return label[start:stop]
 
 
 def is_xwaves(text: str) -> bool:
@@ -69,6 +82,7 @@ def is_xwaves(text: str) -> bool:
 
 def read_xwaves(text: str) -> LabelFile:
     rows: list[Row] = []
+    places = []
     header = _XWAVES_HEADER.match(text[:8000])
     skipped = text[: header.end() if header else 0].count("\n")
     for number, line in numbered_lines(text):
@@ -76,7 +90,9 @@ def read_xwaves(text: str) -> LabelFile:
             end, _colour, label = _fields(line)
             start, where = rows[-1][1] if rows else 0.0, f"line {number}"
             rows.append(checked_row(start, required_time(end, where), label.partition(";")[0].strip(), where))
-    return LabelFile("xwaves", {"": rows}, empty_is_speech=False)
+            places.append(number - 1)
+    tier = FileTier("", "", rows, places=places)
+    return LabelFile("xwaves", {"": rows}, empty_is_speech=False, all_tiers=[tier])
 
 
 def read_instants(text: str) -> LabelFile:

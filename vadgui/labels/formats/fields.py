@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from vadgui.errors import VadguiError
-from vadgui.labels.formats.model import SECONDS, LabelFile, checked_row
+from vadgui.labels.formats.model import SECONDS, FileTier, LabelFile, checked_row
 from vadgui.labels.formats.text import is_whole, required_time
 from vadgui.labels.segments import Row
 
@@ -17,6 +17,8 @@ _ROLES = {
              "text", "annotation", "word", "transcript", "speaker", "name"),
     "recording": ("file", "filename", "recording", "recordingid", "fileid", "uri", "audio", "path"),
     "tier": ("tier", "tiername"),
+    "speaker": ("speaker", "speakerid", "speakername", "spk", "spkr", "talker"),
+    "channel": ("channel", "chan", "ch"),
 }  # fmt: skip
 _UNIT_WORDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
@@ -59,8 +61,15 @@ class Fields:
         other = indices.get("end", indices.get("duration", 0))
         if len(given := {units[indices["start"]], units[other]} - {""}) > 1:
             raise VadguiError(f"{headers[indices['start']]!r} and {headers[other]!r} are in different units")
-        unused = [header for i, header in enumerate(headers) if header and i not in indices.values()]
+        if "tier" in indices:
+            indices.pop("speaker", None)
+        in_rows = {index for role, index in indices.items() if role not in ("speaker", "channel")}
+        unused = [header for i, header in enumerate(headers) if header and i not in in_rows]
         return cls(indices, given.pop() if given else "", unused)
+
+    @property
+    def text_is_speaker(self) -> bool:
+        return "speaker" in self.indices and self.indices["speaker"] == self.indices.get("text")
 
     def read(
         self, kind: str, records: Iterable[tuple[str, Sequence[str]]], open_units: tuple[str, ...]
@@ -70,16 +79,33 @@ class Fields:
         Whole numbers may be in any of `open_units`.
         """
         tiers: dict[str, list[Row]] = {}
+        all_tiers: dict[tuple[str, str, str], FileTier] = {}
         whole, has_end = True, "end" in self.indices
-        for where, record in records:
+        for place, (where, record) in enumerate(records):
             cells = {role: record[i].strip() if i < len(record) else "" for role, i in self.indices.items()}
             words = cells["start"], cells["end" if has_end else "duration"]
             start, second = (required_time(word, where) for word in words)
             whole = whole and all(map(is_whole, words))
             row = checked_row(start, second if has_end else start + second, cells.get("text", ""), where)
-            tiers.setdefault(cells.get("recording", cells.get("tier", "")), []).append(row)
+            group = cells.get("recording", cells.get("tier", ""))
+            tiers.setdefault(group, []).append(row)
+            name = cells.get("tier", cells.get("speaker", ""))
+            channel = cells.get("channel", "")
+            if (key := (group, name, channel)) not in all_tiers:
+                title = f"{name}\t{channel}" if channel else name
+                all_tiers[key] = FileTier(
+                    title, name, group=group, channel_field=channel, speaker=self.text_is_speaker
+                )
+            all_tiers[key].rows.append((*row[:2], "") if self.text_is_speaker else row)
+            all_tiers[key].places.append(place)
         units = (self.unit,) if self.unit else open_units if whole else SECONDS
         extras = [f"the field {name!r}" for name in self.unused]
         return LabelFile(
-            kind, tiers or {"": []}, units, by_recording="recording" in self.indices, extras=extras
+            kind,
+            tiers or {"": []},
+            units,
+            by_recording="recording" in self.indices,
+            texts_are_classes=not self.text_is_speaker,
+            extras=extras,
+            all_tiers=list(all_tiers.values()),
         )

@@ -3,7 +3,7 @@
 import math
 
 from vadgui.errors import VadguiError
-from vadgui.labels.formats.model import LabelFile, checked_row
+from vadgui.labels.formats.model import FileTier, LabelFile, checked_row
 from vadgui.labels.formats.text import numbered_lines, required_time, seconds_text
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Row
@@ -26,13 +26,15 @@ ROW_TYPES = frozenset(
         "A/P",
     ]
 )
-_COMMENTS = (";", "#")
+NOT_GIVEN = "<NA>"
+COMMENTS = (";", "#")
 
 
 def read_rttm(text: str) -> LabelFile:
     tiers: dict[str, list[Row]] = {}
+    speakers: dict[tuple[str, str, str], FileTier] = {}
     others = set()
-    for number, line in numbered_lines(text, _COMMENTS):
+    for number, line in numbered_lines(text, COMMENTS):
         fields, where = line.split(), f"line {number}"
         if (kind := fields[0].upper()) not in ROW_TYPES or len(fields) < 5:
             raise VadguiError(f"{where} is not an RTTM row: type, recording, channel, start, duration, ...")
@@ -41,18 +43,31 @@ def read_rttm(text: str) -> LabelFile:
             others.add(kind)
             continue
         start, length = required_time(fields[3], where), required_time(fields[4], where)
-        speaker = fields[7] if len(fields) > 7 and fields[7] != "<NA>" else ""
+        speaker = fields[7] if len(fields) > 7 and fields[7] != NOT_GIVEN else ""
         rows.append(checked_row(start, start + length, speaker, where))
+        recording, channel = fields[1:3]
+        if (key := (recording, speaker, channel)) not in speakers:
+            title = f"{speaker}\t{channel}"
+            speakers[key] = FileTier(title, speaker, group=recording, channel_field=channel, speaker=True)
+        speakers[key].rows.append((*rows[-1][:2], ""))
+        speakers[key].places.append(number - 1)
     if others - {"SPKR-INFO"} and not any(tiers.values()):
         raise VadguiError(f"has no SPEAKER rows, only {', '.join(sorted(others))}")
     extras = [f"its {kind} rows" for kind in sorted(others)]
-    return LabelFile("rttm", tiers, by_recording=True, texts_are_classes=False, extras=extras)
+    return LabelFile(
+        "rttm",
+        tiers,
+        by_recording=True,
+        texts_are_classes=False,
+        extras=extras,
+        all_tiers=[*speakers.values()],
+    )
 
 
 def read_four_columns(text: str, kind: str) -> LabelFile:
     """`kind` is "uem" (recording channel start end) or "kaldi" (utterance recording start end)."""
     tiers: dict[str, list[Row]] = {}
-    for number, line in numbered_lines(text, _COMMENTS):
+    for number, line in numbered_lines(text, COMMENTS):
         fields, where = line.split(), f"line {number}"
         if len(fields) not in (4, 5):
             raise VadguiError(f"{where} has {len(fields)} fields, not 4")
@@ -64,8 +79,12 @@ def read_four_columns(text: str, kind: str) -> LabelFile:
     return LabelFile(kind, tiers, by_recording=True, texts_are_classes=False)
 
 
+def as_word(name: str) -> str:
+    return "_".join(name.split())
+
+
 def recording_id(name: str) -> str:
-    return "_".join(name.split()) or "recording"
+    return as_word(name) or "recording"
 
 
 def write_rttm(reference: Reference, name: str, _duration: float) -> str:

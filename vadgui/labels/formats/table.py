@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from vadgui.errors import VadguiError
 from vadgui.files import from_cell, to_cell
@@ -17,52 +18,95 @@ _OPEN_UNITS = ("seconds", "milliseconds", "samples")
 _LINES_ABOVE_HEADER = 20
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[str, list[str]]]:
+@dataclass(frozen=True)
+class Record:
+    lines: slice
+    cells: list[str]
+
+    @property
+    def where(self) -> str:
+        return f"line {self.lines.stop}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    header: list[str]
+    fields: Fields
+    rows: Iterator[Record]
+    """They can be gone through once."""
+
+    @property
+    def width(self) -> int:
+        return len(self.header)
+
+    def read(self) -> LabelFile:
+        kind = "tsv" if self.delimiter == "\t" else "csv"
+        return self.fields.read(kind, ((row.where, row.cells) for row in self.rows), _OPEN_UNITS)
+
+
+def _records(text: str, delimiter: str) -> Iterator[Record]:
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t"
     )
+    first_line = 0
     try:
-        for record in reader:
-            if any(cell.strip() for cell in record):
-                yield f"line {reader.line_num}", [from_cell(cell) for cell in record]
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield Record(slice(first_line, reader.line_num), [from_cell(cell) for cell in cells])
+            first_line = reader.line_num
     except csv.Error as error:
         raise VadguiError(f"line {reader.line_num}: {error}") from None
 
 
-def _below(header: list[str], records: Iterator[tuple[str, list[str]]]) -> Iterator[tuple[str, list[str]]]:
-    for where, record in records:
-        remark = record[0].startswith("#") and not SPREADSHEET_ERROR.match(record[0])
-        if record == header or (remark and not any(parse_time(cell) for cell in record)):
+def _below(header: list[str], records: Iterator[Record]) -> Iterator[Record]:
+    for record in records:
+        cells = record.cells
+        remark = cells[0].startswith("#") and not SPREADSHEET_ERROR.match(cells[0])
+        if cells == header or (remark and not any(parse_time(cell) for cell in cells)):
             continue
-        if any(cell.strip() for cell in record[len(header) :]):
-            raise VadguiError(f"{where} has {len(record)} fields, but the header has {len(header)}")
-        yield where, record
+        if any(cell.strip() for cell in cells[len(header) :]):
+            raise VadguiError(f"{record.where} has {len(cells)} fields, but the header has {len(header)}")
+        yield record
 
 
-def read_table(text: str) -> LabelFile | None:
-    """None if this is no table."""
+def _headed_layout(text: str) -> Layout | None:
     for delimiter in _DELIMITERS:
         records = _records(text, delimiter)
-        for _, header in itertools.islice(records, _LINES_ABOVE_HEADER):
+        for record in itertools.islice(records, _LINES_ABOVE_HEADER):
+            header = record.cells
             if any(parse_time(cell) is not None for cell in header) and delimiter in " \t":
                 break
             if (delimiter != " " or len(header) < 6) and (fields := Fields.among(header)):
-                return fields.read(
-                    "tsv" if delimiter == "\t" else "csv", _below(header, records), _OPEN_UNITS
-                )
+                return Layout(delimiter, header, fields, _below(header, records))
     return None
+
+
+def _bare_layout(text: str) -> Layout | None:
+    """Without a header, the columns must be start, end and perhaps a text."""
+    for delimiter in ";,\t":
+        first = next(_records(text, delimiter), None)
+        times = [parse_time(cell) is not None for cell in first.cells] if first else []
+        if times in ([True, True], [True, True, False]):
+            header = ["start", "end", "text"]
+            fields = Fields({"start": 0, "end": 1, "text": 2}, "", [])
+            return Layout(delimiter, header, fields, _below(header, _records(text, delimiter)))
+    return None
+
+
+def layout_of(text: str) -> Layout | None:
+    return _headed_layout(text) or _bare_layout(text)
+
+
+def read_table(text: str) -> LabelFile | None:
+    """None if this is no table with a header."""
+    layout = _headed_layout(text)
+    return layout.read() if layout else None
 
 
 def read_bare_table(text: str) -> LabelFile | None:
-    """Without a header, the columns must be start, end and perhaps a text."""
-    for delimiter in ";,\t":
-        _, first = next(_records(text, delimiter), ("", []))
-        times = [parse_time(cell) is not None for cell in first]
-        if times in ([True, True], [True, True, False]):
-            fields = Fields({"start": 0, "end": 1, "text": 2}, "", [])
-            records = _below(["start", "end", "text"], _records(text, delimiter))
-            return fields.read("tsv" if delimiter == "\t" else "csv", records, _OPEN_UNITS)
-    return None
+    layout = _bare_layout(text)
+    return layout.read() if layout else None
 
 
 def write_table(reference: Reference, _name: str, _duration: float, delimiter: str = ",") -> str:

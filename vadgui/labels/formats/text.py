@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import string
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ _MARKS = (
 LINE_END = re.compile(r"\r*\n|\r")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,5}):([0-5]?\d(?:[.,]\d*)?)", re.ASCII)
+_MOST_CHANNELS = 64
 _LARGEST = 1e14
 SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 """A cell that looks like a comment, and is a damaged time."""
@@ -131,6 +133,18 @@ def required_time(word: str, where: str) -> float:
 def is_whole(word: str) -> bool:
     """Whether a time is written without a fraction, which leaves its unit open."""
     return word.strip().lstrip("+-").isdigit()
+
+
+def channel_spellings(fields: set[str]) -> list[list[str]]:
+    """The ways to count channels that explain these upper-case fields, the most usual first."""
+    spellings = (
+        [str(number) for number in range(1, _MOST_CHANNELS + 1)],
+        [str(number) for number in range(_MOST_CHANNELS)],
+        list(string.ascii_uppercase),
+        ["L", "R"],
+        ["LEFT", "RIGHT"],
+    )
+    return [spelling for spelling in spellings if fields <= set(spelling)]
 
 
 def one_line(text: str) -> str:

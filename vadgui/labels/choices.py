@@ -1,0 +1,43 @@
+"""What reading a label file needs to know beside the file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+ALL_TIERS = "*"
+PER_SECOND = {"seconds": 1.0, "milliseconds": 1e3, "100ns": 1e7}
+
+
+class _Recording(Protocol):
+    @property
+    def path(self) -> Path: ...
+    @property
+    def duration(self) -> float: ...
+    @property
+    def sample_rate(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Audio:
+    """What is known of the recording that the labels belong to."""
+
+    name: str = ""
+    duration: float | None = None
+    sample_rate: int | None = None
+
+    @classmethod
+    def of(cls, recording: _Recording) -> "Audio":
+        """From a `Recording`, which this layer cannot import."""
+        return cls(recording.path.stem, recording.duration, recording.sample_rate)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The user's answers; an empty one is left to the file. Texts are compared without regard to case."""
+
+    tier: str = ""
+    units: str = ""
+    rate: int | None = None
+    speech: frozenset[str] = frozenset()
+    non_speech: frozenset[str] = frozenset()
+    encoding: str = ""
