@@ -1,4 +1,4 @@
-"""From a parsed label file to a document and its reference: which tier, which units, and which texts are speech."""
+"""From a parsed label file to a document: which tier, which units, and which texts are speech."""
 
 import math
 from collections import Counter
@@ -25,6 +25,8 @@ from vadgui.labels.tiers import document_tiers, group_of, tiers_in_seconds
 
 _SHORTEST_IGNORED = 0.001
 """A UEM gives its times to the millisecond, so a shorter gap is rounding."""
+_NO_CHOICES = Choices()
+_NO_AUDIO = Audio()
 _SPEECH_TIERS = ("speech", "vad", "sad", "silences")
 _LONGEST_PLAUSIBLE, _SHORTEST_PLAUSIBLE = 24 * 3600, 0.004
 
@@ -303,6 +305,6 @@ def complete(
 
 
 def read_labels(
-    path: Path, choices: Choices = Choices(), audio: Audio = Audio(), *, open_tiers: bool = False
+    path: Path, choices: Choices = _NO_CHOICES, audio: Audio = _NO_AUDIO, *, open_tiers: bool = False
 ) -> Imported:
     return complete(path, parse_file(path, choices.encoding), choices, audio, open_tiers=open_tiers)

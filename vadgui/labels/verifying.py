@@ -52,7 +52,7 @@ def titles_if_same(edit: Edit, written: list[FileTier]) -> dict[int, str] | None
     for tier in edit.changes.after.tiers:
         groups.setdefault((tier.name, tier.channel, tier.points), []).append(tier)
     unmatched = list(written)
-    titles = {}
+    titles: dict[int, str] = {}
     for (name, channel, _), layers in sorted(groups.items(), key=lambda item: not _has_rows(item[1])):
         follows = layers[0].parent is not None and (not layers[0].timed or layers[0].key not in edited_keys)
         unmatched.sort(key=lambda tier: (_plain(tier.name) != _plain(name), tier.channel != channel))

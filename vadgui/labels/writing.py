@@ -7,12 +7,14 @@ from itertools import pairwise
 from pathlib import Path
 
 from vadgui.errors import VadguiError, listed
-from vadgui.files import write_text
+from vadgui.files import write_with_backup
+from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats import columns, json_labels, rttm, table, textgrid
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file, parse_text
 from vadgui.labels.reading import Audio, Choices, is_speech
 from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Row, Segments
 
 
 @dataclass(frozen=True)
@@ -22,19 +24,29 @@ class Format:
     write: Callable[[Reference, str, float], str]
     holds: tuple[str, ...] = ()
     """Which of "ignored" and "checked" it keeps."""
+    write_tiers: Callable[[Document, str, float], str] | None = None
+    """None if it holds a single tier."""
 
 
 FORMATS = {
     "audacity": Format("Audacity labels", ".txt", columns.write_audacity),
     "textgrid": Format("Praat TextGrid", ".TextGrid", textgrid.write_textgrid, ("ignored", "checked")),
-    "rttm": Format("RTTM with UEM", ".rttm", rttm.write_rttm, ("ignored",)),
+    "rttm": Format("RTTM with UEM", ".rttm", rttm.write_rttm, ("ignored",), rttm.write_rttm_document),
     "wavesurfer": Format("WaveSurfer, seconds", ".lab", columns.write_wavesurfer),
     "htk": Format("HTK, 100 ns", ".lab", columns.write_htk),
-    "csv": Format("CSV", ".csv", table.write_table),
-    "tsv": Format("TSV", ".tsv", partial(table.write_table, delimiter="\t")),
+    "csv": Format("CSV", ".csv", table.write_table, (), table.write_table_document),
+    "tsv": Format(
+        "TSV",
+        ".tsv",
+        partial(table.write_table, delimiter="\t"),
+        (),
+        partial(table.write_table_document, delimiter="\t"),
+    ),
     "json": Format("JSON", ".json", json_labels.write_json, ("ignored", "checked")),
     "uem": Format("UEM, the ranges that count", ".uem", rttm.write_uem, ("ignored",)),
 }
+_PLAIN_WITHOUT_TIERS = ("csv", "tsv")
+"""Plain speech labels need no column for the tier."""
 
 
 def format_of(path: Path) -> str:
@@ -54,44 +66,96 @@ def render(reference: Reference, format_name: str, audio: Audio) -> str:
     return FORMATS[format_name].write(replace(reference, **parts), audio.name, end or 1.0)
 
 
-def _outputs(path: Path, reference: Reference, format_name: str, audio: Audio) -> dict[Path, str]:
-    format_name, audio = format_name or format_of(path), replace(audio, name=audio.name or path.stem)
-    outputs = {path: render(reference, format_name, audio)}
+def _is_plain(document: Document) -> bool:
+    """Whether its reference says all that it does."""
+    tier, *others = document.tiers
+    if others or tier.name != PLAIN_TIER or tier.points or tier.channel is not None:
+        return False
+    return tier.counts and len(tier.speech) == len(tier.rows)
+
+
+def _from_zero(rows: Segments, *, of_points: bool) -> Segments:
+    return rows.take(rows.starts >= 0) if of_points else rows.within(0, float("inf"))
+
+
+def render_document(document: Document, format_name: str, audio: Audio) -> str:
+    """Every tier if the format can hold them, or else the reference."""
+    write_tiers = FORMATS[format_name].write_tiers
+    if write_tiers is None or (_is_plain(document) and format_name in _PLAIN_WITHOUT_TIERS):
+        return render(document.reference(), format_name, audio)
+    tiers = [replace(tier, rows=_from_zero(tier.rows, of_points=tier.points)) for tier in document.tiers]
+    document = replace(
+        document,
+        tiers=tuple(tiers),
+        ignored=document.ignored.within(0, float("inf")),
+        checked=document.checked.within(0, float("inf")),
+    )
+    parts = [document.ignored, document.checked, *(tier.rows for tier in tiers)]
+    end = max(round(audio.duration or 0, 7), *(float(part.ends.max(initial=0)) for part in parts))
+    return write_tiers(document, audio.name, end or 1.0)
+
+
+def _outputs(path: Path, labels: Reference | Document, format_name: str, audio: Audio) -> dict[Path, str]:
+    format_name = format_name or format_of(path)
+    audio = replace(audio, name=audio.name or path.stem)
+    if isinstance(labels, Document):
+        reference = labels.reference()
+        outputs = {path: render_document(labels, format_name, audio)}
+    else:
+        reference = labels
+        outputs = {path: render(reference, format_name, audio)}
     uem = path.with_suffix(".uem")
     if format_name == "rttm" and (len(reference.ignored) or uem.exists()) and uem != path:
         outputs[uem] = render(reference, "uem", audio)
     return outputs
 
 
+def _write(outputs: dict[Path, str]) -> None:
+    write_with_backup({path: text.encode("utf-8", errors="replace") for path, text in outputs.items()})
+
+
 def write_labels(path: Path, reference: Reference, audio: Audio, format_name: str = "") -> None:
     """An RTTM gets a UEM beside it if ranges are ignored, or if one is there already."""
-    for target, text in _outputs(path, reference, format_name, audio).items():
-        write_text(target, text)
+    _write(_outputs(path, reference, format_name, audio))
+
+
+def write_document(path: Path, document: Document, audio: Audio, format_name: str = "") -> list[str]:
+    """Export every tier if the format can hold them, or else the reference. The notes say what is missing."""
+    format_name = format_name or format_of(path)
+    _write(_outputs(path, document, format_name, audio))
+    return document_shortfalls(document, format_name)
+
+
+def _overlap(rows: list[Row]) -> bool:
+    return any(second[0] < first[1] - 1e-6 and first[2] != second[2] for first, second in pairwise(rows))
 
 
 def _dropped(old: LabelFile, new: LabelFile) -> list[str]:
-    lost = list(old.extras)
-    if len(old.tiers) > 1 and (others := [name for name in old.tiers if name not in new.tiers]):
+    kept_names = {*new.tiers, *(tier.name for tier in new.all_tiers)}
+    lost = [extra for extra in old.extras if extra not in new.extras]
+    others = [name for name in old.tiers if name not in kept_names]
+    if others and (len(old.tiers) > 1 or (old.by_recording and new.by_recording)):
         lost.append(f"the separate {'recordings' if old.by_recording else 'tiers'} {listed(others)}")
-    kept = {row[2] for rows in new.tiers.values() for row in rows} | {"", "speech"}
+    kept = {row[2] for rows in new.tiers.values() for row in rows} | {"", "speech"} | kept_names
     if texts := list(
         dict.fromkeys(row[2] for rows in old.tiers.values() for row in rows if row[2] not in kept)
     ):
         lost.append(f"the {'speakers' if old.format == 'rttm' else 'texts'} {listed(texts)}")
     rows = sorted(row for rows in old.tiers.values() for row in rows) if len(old.tiers) == 1 else []
-    if any(b[0] < a[1] - 1e-6 and a[2] != b[2] for a, b in pairwise(rows)):
+    new_rows = sorted(row for rows in new.tiers.values() for row in rows)
+    if _overlap(rows) and not _overlap(new_rows):
         lost.append("the separate edges of rows that overlap")
-    if any(start == end for start, end, _ in rows):
+    if any(row[0] == row[1] for row in rows) and not any(row[0] == row[1] for row in new_rows):
         lost.append("its point labels")
     holds = FORMATS[new.format].holds if new.format in FORMATS else ()
     marks = [name for name in ("ignored", "checked") if len(getattr(old, name)) and name not in holds]
     return lost + [f"its {name} ranges" for name in marks]
 
 
-def losses(path: Path, reference: Reference, audio: Audio, format_name: str = "") -> list[str]:
+def losses(path: Path, labels: Reference | Document, audio: Audio, format_name: str = "") -> list[str]:
     """In words, what the files that an export would replace hold and the new ones would not."""
     lost = []
-    for target, text in _outputs(path, reference, format_name, audio).items():
+    for target, text in _outputs(path, labels, format_name, audio).items():
         if target.is_file():
             try:
                 dropped = _dropped(parse_file(target), parse_text(text, target.suffix.lower()))
@@ -99,6 +163,11 @@ def losses(path: Path, reference: Reference, audio: Audio, format_name: str = ""
                 dropped = ["its present content, which is not labels that vadgui can read"]
             lost += [f"{target.name} would lose {what}" for what in dropped]
     return lost
+
+
+def document_losses(path: Path, document: Document, audio: Audio, format_name: str = "") -> list[str]:
+    """`losses` for `write_document`."""
+    return losses(path, document, audio, format_name)
 
 
 def shortfalls(reference: Reference, format_name: str) -> list[str]:
@@ -114,4 +183,28 @@ def shortfalls(reference: Reference, format_name: str) -> list[str]:
         text for text in set(reference.speech.texts) if not is_speech(text, plain, Choices())
     ):
         notes.append(f"speech with the text {listed(pauses)} will be read back as non-speech")
+    return notes
+
+
+def document_shortfalls(document: Document, format_name: str) -> list[str]:
+    """In words, what reading an export of all tiers back would not give."""
+    target = FORMATS[format_name]
+    reference = document.reference()
+    if target.write_tiers is None:
+        notes = shortfalls(reference, format_name)
+        if len(document.tiers) > 1:
+            notes.insert(
+                0, f"{target.title} holds one tier, so the speech of those that count was written as one"
+            )
+        return notes
+    if format_name != "rttm":
+        return shortfalls(reference, format_name)
+    notes = shortfalls(replace(reference, speech=Segments.of()), format_name)
+    if of_points := [tier.name for tier in document.tiers if tier.points]:
+        notes.append(f"an RTTM cannot hold the point tiers {listed(of_points)}")
+    tiers = [tier for tier in document.tiers if not tier.points]
+    if any(any(tier.rows.texts) for tier in tiers):
+        notes.append("an RTTM cannot hold the texts of segments, nor those that are not speech")
+    if uncounted := [tier.name for tier in tiers if not tier.counts and len(tier.speech)]:
+        notes.append(f"as speakers, the tiers {listed(uncounted)} will be read back as speech")
     return notes

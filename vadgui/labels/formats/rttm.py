@@ -3,6 +3,7 @@
 import math
 
 from vadgui.errors import VadguiError
+from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats.model import FileTier, LabelFile, checked_row
 from vadgui.labels.formats.text import numbered_lines, required_time, seconds_text
 from vadgui.labels.reference import Reference
@@ -87,12 +88,32 @@ def recording_id(name: str) -> str:
     return as_word(name) or "recording"
 
 
-def write_rttm(reference: Reference, name: str, _duration: float) -> str:
+def _lines(turns: list[tuple[float, float, str, int]], name: str) -> str:
     return "".join(
-        f"SPEAKER {recording_id(name)} 1 {seconds_text(start)} {seconds_text(end - start)} <NA> <NA> "
-        f"{'_'.join(text.split()) or 'speech'} <NA> <NA>\n"
-        for start, end, text in reference.speech
+        f"SPEAKER {recording_id(name)} {channel + 1} {seconds_text(start)} {seconds_text(end - start)} "
+        f"<NA> <NA> {speaker} <NA> <NA>\n"
+        for start, end, speaker, channel in turns
     )
+
+
+def write_rttm(reference: Reference, name: str, _duration: float) -> str:
+    """A text of one word is taken for a speaker."""
+    turns = [
+        (start, end, text if text.split() == [text] else PLAIN_TIER, 0)
+        for start, end, text in reference.speech
+    ]
+    return _lines(turns, name)
+
+
+def write_rttm_document(document: Document, name: str, _duration: float) -> str:
+    """Each tier of ranges is a speaker."""
+    turns = [
+        (start, end, as_word(tier.name), tier.channel or 0)
+        for tier in document.tiers
+        if not tier.points
+        for start, end, _ in tier.speech
+    ]
+    return _lines(sorted(turns), name)
 
 
 def write_uem(reference: Reference, name: str, duration: float) -> str:

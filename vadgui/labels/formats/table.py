@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from vadgui.errors import VadguiError
 from vadgui.files import from_cell, to_cell
+from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats.fields import Fields
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.formats.text import SPREADSHEET_ERROR, parse_time, seconds_text
@@ -116,4 +117,20 @@ def write_table(reference: Reference, _name: str, _duration: float, delimiter: s
     writer.writerows(
         (seconds_text(a), seconds_text(b), to_cell(text or "speech")) for a, b, text in reference.speech
     )
+    return out.getvalue()
+
+
+def write_table_document(document: Document, _name: str, _duration: float, delimiter: str = ",") -> str:
+    """With a column for the tier, and one for the channel if each tier has its own."""
+    by_channel = all(tier.channel is not None for tier in document.tiers)
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    writer.writerow(["start", "end", "label", "tier", *(["channel"] if by_channel else [])])
+    for tier in document.tiers:
+        channel = [(tier.channel or 0) + 1] if by_channel else []
+        for start, end, text in tier.rows:
+            label = text if text or tier.points else PLAIN_TIER
+            writer.writerow(
+                [seconds_text(start), seconds_text(end), to_cell(label), to_cell(tier.name), *channel]
+            )
     return out.getvalue()
