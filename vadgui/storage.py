@@ -1,5 +1,6 @@
 """The versioned JSON that projects, presets and labels are stored in."""
 
+import hashlib
 import json
 import math
 from collections.abc import Iterator
@@ -63,3 +64,17 @@ def expect(value: Any, kind: type[Kind]) -> Kind:
     if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
         raise TypeError(f"expected {kind.__name__}, found {str(value)[:30]!r}")
     return value
+
+
+def optional(value: Any, kind: type[Kind]) -> Kind | None:
+    """As `expect`, for a value that may be null."""
+    return None if value is None else expect(value, kind)
+
+
+def digest(path: Path) -> str:
+    """Changes whenever the file's content does. It is empty if there is no such file."""
+    if not path.is_file():
+        return ""
+    if file_size(path) > _MAX_BYTES:
+        return "too large to have been stored here"
+    return hashlib.sha256(path.read_bytes()).hexdigest()

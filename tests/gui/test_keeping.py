@@ -12,7 +12,7 @@ import soundfile
 
 from tests.gui.driver import type_into, wait_until
 from tests.support import ROOT
-from vadgui.project.stored import load_project, project_beside
+from vadgui.project.stored import VERSION, load_project, project_beside
 
 
 def edit(user):
@@ -54,7 +54,7 @@ def test_moved_changed_and_newer(user, talk, tmp_path, pick):
     pick(elsewhere)
     user.offer("Find the audio…")
     assert user.speech == speech and "has changed since" in user.said
-    project.write_text(project.read_text().replace('"version": 1', '"version": 2'))
+    project.write_text(project.read_text().replace(f'"version": {VERSION}', '"version": 99'))
     user.window.open_path(project)
     user.settle()
     assert "update vadgui" in user.said and user.speech == speech
@@ -68,7 +68,7 @@ def test_a_failed_save_leaves_the_old_file_and_the_edits(user, talk, monkeypatch
     user.menu("Save project")
     before, speech = project_beside(talk).read_bytes(), edit(user)
     monkeypatch.setattr(os, "fsync", fail)
-    answer("Save")
+    answer("Save project")
     user.window.close()
     user.settle()
     assert user.window.isVisible() and os.strerror(code) in user.said and user.speech == speech
@@ -79,7 +79,7 @@ def test_a_folder_is_stepped_through_and_unsaved_edits_are_asked_about(start, ta
     shutil.copy(talk, talk.with_name("unlabelled.flac"))
     user = start(talk.parent)
     tree, speech = user.window.files.tree, edit(user)
-    for reply, expected in (("Cancel", "talk.flac"), ("Save", "unlabelled.flac")):
+    for reply, expected in (("Cancel", "talk.flac"), ("Save project", "unlabelled.flac")):
         questions = answer(reply)
         user.keys("Ctrl+PgDown")
         user.settle()

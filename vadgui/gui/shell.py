@@ -12,9 +12,11 @@ from vadgui.gui.banner import Banner
 from vadgui.gui.icons import icon
 from vadgui.gui.lanes.stack import LaneStack
 from vadgui.gui.widgets import ask, present
+from vadgui.workspace.saving import is_example
 from vadgui.workspace.workspace import Workspace
 
 Condition = Callable[[], object]
+_STATUS_MS = 10_000
 
 
 class Shell:
@@ -39,6 +41,9 @@ class Shell:
             event.connect(self.refresh)
         for event in (workspace.history.changed, workspace.stored, workspace.labels.lanes_changed):
             event.connect(self.refresh)
+
+    def report_saved(self, message: str) -> None:
+        present(self.window.statusBar()).showMessage(message, _STATUS_MS)
 
     def is_open(self) -> bool:
         return self.workspace.sound.heard is not None
@@ -113,6 +118,11 @@ class Shell:
         """Where file dialogs start."""
         return Path(str(self.settings.value("folder", "."))).absolute()
 
+    def beside_recording(self) -> Path:
+        """The recording's path, to derive others from. An example's is moved out of the install folder."""
+        path = present(self.workspace.sound.recording).path
+        return self.folder / path.name if is_example(path) else path
+
     def pick_file(self, title: str, filters: str) -> Path | None:
         name, _ = QFileDialog.getOpenFileName(
             self.window, title, str(self.folder), filters + ";;All files (*)"
@@ -139,7 +149,10 @@ class Shell:
         )
         if not name:
             return None
-        path, kind = Path(name), filters.get(chosen, next(iter(kinds)))
+        path, kind = Path(name).absolute(), filters.get(chosen, next(iter(kinds)))
+        if is_example(path):
+            self.say(f"{path.parent} holds vadgui's examples, which stay as they are; choose another folder.")
+            return None
         matching = [each for each, suffix in kinds.items() if suffix.lower() == path.suffix.lower()]
         if not matching:
             path = path.with_name(path.name + kinds[kind])

@@ -68,8 +68,9 @@ def show_ticks(items: QWidget) -> None:
     """In the dark theme, Qt draws a list's empty tick boxes black on black."""
     colours = theme.current()
     rule = f"QListView::indicator:unchecked {{ border: 1px solid {colours.faint}; margin: 1px }}"
-    if (rule := rule * (colours is theme.DARK)) != items.styleSheet():
-        items.setStyleSheet(rule)
+    sheet = rule if colours is theme.DARK else ""
+    if sheet != items.styleSheet():
+        items.setStyleSheet(sheet)
 
 
 def button(text: str, clicked: Callable[[], object], help_text: str = "") -> QPushButton:
@@ -134,12 +135,12 @@ def soon(owner: QObject, call: Callable[[], None], milliseconds: int = 0) -> Cal
 
 
 def ask(parent: QWidget, question: str, *answers: str) -> str:
-    """One of `answers`, or "" for Cancel. The first is the default."""
+    """One of `answers`, or "" for Cancel. That is the default, so that a stray Enter loses nothing."""
     box = QMessageBox(QMessageBox.Icon.Question, "vadgui", "", QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.setDefaultButton(buttons[0])
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
     box.exec()
     box.deleteLater()
     return next((a for a, each in zip(answers, buttons, strict=True) if each is box.clickedButton()), "")

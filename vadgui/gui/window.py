@@ -42,7 +42,7 @@ _AUTOSAVE_MS = 500
 _ROOMY, _FRAME = QSize(1680, 1000), QSize(4, 36)
 """The first size, and what a small screen must leave for the title bar."""
 _TOOLS = (
-    ("Open", "Save project"),
+    ("Open", "Save labels", "Save project"),
     ("Undo", "Redo"),
     ("Zoom in", "Zoom out", "Zoom to selection", "Fit"),
     ("Play or stop", "Pause", "Loop"),
@@ -74,14 +74,15 @@ class Window(QMainWindow):
         super().__init__()
         self._may_close = False
         self.settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
-        self.workspace = workspace = Workspace(Jobs(_Postbox().post, right_of_way.give), home / "autosave")
+        self.workspace = workspace = Workspace(Jobs(_Postbox().post, right_of_way.give), home)
         self.shell = shell = Shell(self, workspace, self.settings)
         self.lanes, file_menu = shell.lanes, shell.menus["File"]
         self.opening = OpeningCommands(shell)
         self.recovery = RecoveryCommands(shell, self.opening)
         self.files = FilesPanel(shell, self.opening)
         file_menu.addSeparator()
-        self.importing, self.exporting = ImportCommands(shell), ExportCommands(shell)
+        self.importing = ImportCommands(shell)
+        self.exporting = ExportCommands(shell, self.opening.labels)
         file_menu.addSeparator()
         shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
@@ -100,6 +101,7 @@ class Window(QMainWindow):
         self.scores, self.curves = ScoresPanel(shell, self.board), CurvesPanel(shell, self.board)
         self.experiments = ExperimentCommands(shell, self.board, lambda: self.files.paths)
         self.opening.undecided.connect(self.importing.choose)
+        self.opening.labels.undecided.connect(self.importing.choose)
         self.detecting.registered.connect(self.detectors.rebuild_soon)
         self._lay_out()
         self._autosave = QTimer(self)
@@ -189,9 +191,22 @@ class Window(QMainWindow):
         menu.addAction(dock.toggleViewAction())
 
     def _name(self) -> None:
+        """The dot stands for work that closing would lose."""
         recording = self.workspace.sound.recording
-        name = f"{'• ' * self.workspace.unsaved}{recording.path.name} – " if recording else ""
-        self.setWindowTitle(name.replace("[*]", "[*][*]") + "vadgui")
+        if recording is None:
+            self.setWindowTitle("vadgui")
+            return
+        saving = self.workspace.saving
+        unsaved = saving.unsaved
+        pending = []
+        if saving.labels_unsaved and (saving.can_save_labels or not saving.project_path):
+            pending.append("labels")
+        if unsaved and (saving.project_path or saving.only_for_a_project or not pending):
+            pending.append("project")
+        dot = "• " if unsaved else ""
+        state = f" ({' and '.join(pending)} not saved)" if pending else ""
+        name = recording.path.name.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{dot}{name}{state} – vadgui")
 
     def open_path(self, path: Path) -> None:
         """A folder, labels for the open recording, a recording or a project."""

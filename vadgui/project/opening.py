@@ -4,13 +4,16 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from vadgui import storage
 from vadgui.audio.reading import Recording, read_audio
 from vadgui.dsp.blocks import Progress, part
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import VadguiError
 from vadgui.labels.beside import labels_beside
+from vadgui.labels.document import Document
 from vadgui.labels.reading import Ambiguous, Audio, read_labels
-from vadgui.labels.reference import Reference, by_energy_rule
+from vadgui.labels.reference import Reference
+from vadgui.labels.saving import LabelSource, is_changed
 from vadgui.project.stored import SUFFIX, Project, load_project, project_beside
 
 
@@ -26,6 +29,8 @@ class Request:
     channel: int | None = None
     audio: Path | None = None
     """Where a project's audio is now."""
+    open_tiers: bool = False
+    """Whether labels load, with no tier ticked, if they leave open which tier is speech."""
 
 
 @dataclass
@@ -33,17 +38,29 @@ class Opened:
     recording: Recording
     envelope: Pyramid
     fingerprint: str
-    reference: Reference = field(default_factory=Reference)
+    document: Document = field(default_factory=Document)
+    source: LabelSource | None = None
     project: Project | None = None
     project_path: Path | None = None
+    project_digest: str = ""
+    unread_project: Path | None = None
+    """A project beside the recording that could not be read."""
     labels_path: Path | None = None
+    """The label file that the document has just been read from. None if it is the project's."""
+    newer_labels: Path | None = None
+    """A label file that has changed since the project was saved."""
     undecided: Path | None = None
     """A label file that can be read in several ways."""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def reference(self) -> Reference:
+        return self.document.reference(self.recording.channel)
+
 
 def fingerprint(path: Path, progress: Progress) -> str:
-    size, checksum = path.stat().st_size, 0
+    size = path.stat().st_size
+    checksum = 0
     with path.open("rb") as file:
         while block := file.read(1 << 22):
             progress(file.tell() / max(size, 1))
@@ -52,49 +69,87 @@ def fingerprint(path: Path, progress: Progress) -> str:
 
 
 def load(request: Request, progress: Progress) -> Opened:
-    """A recording brings the project that was saved beside it, or else the labels of the same name."""
-    path, project, project_path, notes = request.path.absolute(), None, None, []
-    if path.suffix.lower() == SUFFIX:
-        project, project_path = load_project(path), path
+    """A recording brings the project that was saved beside it, or else the labels of the same name.
+
+    With neither, its document is empty.
+    """
+    path = request.path.absolute()
+    is_project = path.suffix.lower() == SUFFIX
+    project_path = path if is_project else project_beside(path)
+    project = None
+    project_digest = ""
+    notes = []
+    if is_project or project_path.is_file():
+        try:
+            # Taken first, so that a write in between is noticed at the next save.
+            project_digest = storage.digest(project_path)
+            project = load_project(project_path)
+        except VadguiError as error:
+            if is_project:
+                raise
+            notes.append(str(error))
+    if project and is_project:
         path = request.audio or project.audio
         if not path.exists():
             raise AudioMoved(f"{request.path.name}: its audio is no longer at {path}")
-    elif (beside := project_beside(path)).is_file():
-        try:
-            project, project_path = load_project(beside), beside
-        except VadguiError as error:
-            notes.append(str(error))
-    channel = project.channel if project else request.channel
-    recording = read_audio(path, channel, part(progress, 0, 0.7))
-    envelope = Pyramid(recording.samples, part(progress, 0.7, 0.8))
-    opened = Opened(recording, envelope, fingerprint(path, part(progress, 0.8, 0.9)), notes=notes)
+    recording = read_audio(path, project.channel if project else request.channel, part(progress, 0, 0.8))
+    envelope = Pyramid(recording.samples, part(progress, 0.8, 0.9))
+    opened = Opened(recording, envelope, fingerprint(path, part(progress, 0.9, 1)), notes=notes)
     if project:
-        opened.project, opened.project_path, opened.reference = project, project_path, project.reference
-        if project.fingerprint != opened.fingerprint:
-            notes.append(
-                f"{path.name} has changed since the project was saved; check that the labels still fit"
-            )
-    candidates = [request.labels] if request.labels else [] if project else labels_beside([path])[path]
-    if not _take_labels(opened, candidates, required=request.labels is not None) and not project:
-        opened.reference = by_energy_rule(recording.samples, recording.sample_rate, part(progress, 0.9, 1))
+        opened.project_digest = project_digest
+        _take_project(opened, project, project_path)
+    elif notes:
+        opened.unread_project = project_path
+    if request.labels:
+        _take_labels(opened, [request.labels.absolute()], request)
+    elif project:
+        _look_for_newer_labels(opened, project_path)
+    else:
+        _take_labels(opened, labels_beside([path])[path], request)
     return opened
 
 
-def _take_labels(opened: Opened, candidates: list[Path], *, required: bool) -> bool:
+def _take_project(opened: Opened, project: Project, path: Path) -> None:
+    opened.project = project
+    opened.project_path = path
+    opened.document = project.document
+    opened.source = project.source
+    if project.fingerprint != opened.fingerprint:
+        name = opened.recording.path.name
+        opened.notes.append(
+            f"{name} has changed since the project was saved; check that the labels still fit"
+        )
+
+
+def _look_for_newer_labels(opened: Opened, project_path: Path) -> None:
+    """A project without a source has no digest to go by, so the files' times are compared."""
+    source = opened.source
+    if source and source.path.is_file():
+        if is_changed(source, Audio.of(opened.recording)):
+            opened.newer_labels = source.path
+        return
+    saved_at = project_path.stat().st_mtime
+    beside = labels_beside([opened.recording.path])[opened.recording.path]
+    opened.newer_labels = next((path for path in beside if path.stat().st_mtime > saved_at), None)
+
+
+def _take_labels(opened: Opened, candidates: list[Path], request: Request) -> None:
+    """From the first of `candidates` that can be read."""
     problems = []
     for candidate in candidates:
         try:
-            imported = read_labels(candidate, audio=Audio.of(opened.recording))
+            imported = read_labels(candidate, audio=Audio.of(opened.recording), open_tiers=request.open_tiers)
         except Ambiguous:
             opened.undecided = candidate
-            return False
+            return
         except VadguiError as error:
-            if required:
+            if request.labels:
                 raise
             problems.append(str(error))
         else:
-            opened.reference, opened.labels_path = imported.reference, candidate
+            opened.document = imported.document
+            opened.source = imported.source
+            opened.labels_path = candidate
             opened.notes += imported.notes
-            return True
+            return
     opened.notes += problems
-    return False

@@ -11,14 +11,25 @@ from vadgui.audio.noise import KINDS
 from vadgui.detectors.contract import Memory
 from vadgui.detectors.parameters import Settings
 from vadgui.files import EXAMPLES
+from vadgui.labels.document import Document
 from vadgui.labels.reference import Reference
+from vadgui.labels.saving import LabelSource
 from vadgui.labels.segments import Segments
 from vadgui.project.display import SpectrogramStyle
-from vadgui.storage import expect
+from vadgui.project.stored_labels import (
+    Pair,
+    document_from_json,
+    document_from_version_1,
+    document_to_json,
+    pair_from_json,
+    rows_from_json,
+    rows_to_json,
+)
+from vadgui.storage import expect, optional
 
-FORMAT, VERSION = "vadgui-project", 1
+FORMAT = "vadgui-project"
+VERSION = 2
 SUFFIX = ".vadgui"
-Pair = tuple[float, float]
 Flat = TypeVar("Flat", NoiseSettings, SpectrogramStyle)
 
 
@@ -54,14 +65,24 @@ class Project:
     fingerprint: str
     channel: int | None
     duration: float
-    reference: Reference
+    document: Document
     lanes: tuple[ExtraLane, ...]
     noise: NoiseSettings
     noise_range: Pair | None
     runs: tuple[StoredRun, ...]
     view: StoredView = field(compare=False)
+    source: LabelSource | None = None
+    """The label file that the document is saved to."""
+    labels_saved: bool = False
+    """Whether that file holds the document's edits."""
     belongs_to: Path | None = field(default=None, compare=False)
     """In an autosave, the project file that the edits were meant for."""
+    belongs_to_digest: str = field(default="", compare=False)
+    """Of that project file, as the window last read or wrote it."""
+
+    @property
+    def reference(self) -> Reference:
+        return self.document.reference(self.channel)
 
 
 def project_beside(audio: Path) -> Path:
@@ -79,7 +100,7 @@ def _absolute(stored: Any, project: Path) -> Path:
     return Path(os.path.normpath(project.resolve().parent / expect(stored, str)))
 
 
-def _audio_path(stored: Any, project: Path) -> Path:
+def _bundled_or_absolute(stored: Any, project: Path) -> Path:
     """A bundled example is found wherever this installation keeps it."""
     path = _absolute(stored, project)
     if (
@@ -91,12 +112,12 @@ def _audio_path(stored: Any, project: Path) -> Path:
     return path
 
 
-def _rows(segments: Segments) -> list[list[Any]]:
-    return [[start, end, text] if text else [start, end] for start, end, text in segments]
+def _source_to_json(source: LabelSource, project: Path) -> dict[str, Any]:
+    return {"path": _relative(source.path, project), **source.to_json()}
 
 
 def save_project(path: Path, project: Project) -> None:
-    reference, noise = project.reference, project.noise
+    noise = project.noise
     if noise.kind and noise.kind not in KINDS:
         noise = replace(noise, kind="./" + _relative(Path(noise.kind), path))
     content = {
@@ -106,34 +127,26 @@ def save_project(path: Path, project: Project) -> None:
             "channel": project.channel,
             "duration": project.duration,
         },
-        "origin": {"text": reference.origin, "detectors": reference.detectors},
-        **{part: _rows(getattr(reference, part)) for part in ("speech", "ignored", "checked")},
-        "lanes": [{"title": lane.title, "speech": _rows(lane.segments)} for lane in project.lanes],
+        **document_to_json(project.document),
+        "read_from": project.document.file and _relative(project.document.file, path),
+        "source": project.source and _source_to_json(project.source, path),
+        "labels_saved": project.labels_saved,
+        "lanes": [{"title": lane.title, "speech": rows_to_json(lane.segments)} for lane in project.lanes],
         "noise": asdict(noise),
         "noise_range": project.noise_range,
         "detectors": [asdict(run) for run in project.runs],
         "view": asdict(project.view),
         "belongs_to": project.belongs_to and _relative(project.belongs_to, path),
+        "belongs_to_digest": project.belongs_to_digest,
     }
     storage.store(path, FORMAT, VERSION, content)
 
 
-def _segments(rows: Any) -> Segments:
-    return Segments.of(
-        (*_pair(row[:2]), expect(row[2], str) if len(row) > 2 else "") for row in expect(rows, list)
-    )
-
-
-def _pair(value: Any) -> Pair:
-    start, end = value
-    if not -1e9 < expect(start, float) <= expect(end, float) < 1e9:
-        raise ValueError(f"{start} to {end} is not a range of time")
-    return float(start), float(end)
-
-
 def _flat(kind: type[Flat], stored: Any) -> Flat:
+    """A setting that is newer than the file takes its default."""
     values: dict[str, Any] = {
-        each.name: expect(stored[each.name], type(each.default)) for each in fields(kind)
+        each.name: expect(expect(stored, dict).get(each.name, each.default), type(each.default))
+        for each in fields(kind)
     }
     return kind(**values)
 
@@ -145,35 +158,62 @@ def _run(stored: Any) -> StoredRun:
     )
 
 
+def _noise(stored: Any, project: Path) -> NoiseSettings:
+    noise = _flat(NoiseSettings, stored)
+    if noise.kind and noise.kind not in KINDS:
+        return replace(noise, kind=str(_absolute(noise.kind.removeprefix("./"), project)))
+    return noise
+
+
+def _view(stored: Any) -> StoredView:
+    return StoredView(
+        visible=stored["visible"] and pair_from_json(stored["visible"]),
+        selection=pair_from_json(stored["selection"]),
+        spectrogram=_flat(SpectrogramStyle, stored["spectrogram"]),
+        shown={key: expect(shown, bool) for key, shown in stored["shown"].items()},
+    )
+
+
+def _source(stored: Any, project: Path) -> LabelSource | None:
+    if stored is None:
+        return None
+    return LabelSource.from_json(stored, _bundled_or_absolute(stored["path"], project))
+
+
+def _migrated_from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
+    """It gets no source: its one tier, saved into the file that it came from, would replace that file's."""
+    return {
+        **stored,
+        **document_to_json(document_from_version_1(stored)),
+        "read_from": None,
+        "source": None,
+        "labels_saved": False,
+        "belongs_to_digest": "",
+    }
+
+
 def load_project(path: Path) -> Project:
-    with storage.reading(path, FORMAT, VERSION) as document:
-        audio, view, origin = document["audio"], document["view"], document["origin"]
-        noise = _flat(NoiseSettings, document["noise"])
-        if noise.kind and noise.kind not in KINDS:
-            noise = replace(noise, kind=str(_absolute(noise.kind.removeprefix("./"), path)))
+    with storage.reading(path, FORMAT, VERSION) as stored:
+        if stored["version"] == 1:
+            stored = _migrated_from_version_1(stored)
+        audio = stored["audio"]
+        read_from = stored["read_from"] and _bundled_or_absolute(stored["read_from"], path)
+        lanes = [
+            ExtraLane(expect(lane["title"], str), rows_from_json(lane["speech"])) for lane in stored["lanes"]
+        ]
         return Project(
-            _audio_path(audio["path"], path),
-            expect(audio["fingerprint"], str),
-            None if audio["channel"] is None else expect(audio["channel"], int),
-            max(expect(audio["duration"], float), 1e-9),
-            Reference(
-                _segments(document["speech"]),
-                _segments(document["ignored"]),
-                _segments(document["checked"]),
-                expect(origin["text"], str),
-                tuple(expect(name, str) for name in origin["detectors"]),
-            ),
-            tuple(
-                ExtraLane(expect(lane["title"], str), _segments(lane["speech"])) for lane in document["lanes"]
-            ),
-            noise,
-            document["noise_range"] and _pair(document["noise_range"]),
-            tuple(map(_run, document["detectors"])),
-            StoredView(
-                view["visible"] and _pair(view["visible"]),
-                _pair(view["selection"]),
-                _flat(SpectrogramStyle, view["spectrogram"]),
-                {key: expect(shown, bool) for key, shown in view["shown"].items()},
-            ),
-            document["belongs_to"] and _absolute(document["belongs_to"], path),
+            audio=_bundled_or_absolute(audio["path"], path),
+            fingerprint=expect(audio["fingerprint"], str),
+            channel=optional(audio["channel"], int),
+            duration=max(expect(audio["duration"], float), 1e-9),
+            document=replace(document_from_json(stored), file=read_from),
+            lanes=tuple(lanes),
+            noise=_noise(stored["noise"], path),
+            noise_range=stored["noise_range"] and pair_from_json(stored["noise_range"]),
+            runs=tuple(map(_run, stored["detectors"])),
+            view=_view(stored["view"]),
+            source=_source(stored["source"], path),
+            labels_saved=expect(stored["labels_saved"], bool),
+            belongs_to=stored["belongs_to"] and _absolute(stored["belongs_to"], path),
+            belongs_to_digest=expect(stored["belongs_to_digest"], str),
         )

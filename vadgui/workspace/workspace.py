@@ -1,7 +1,6 @@
 """All that one window has open."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,18 +9,16 @@ from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector
 from vadgui.errors import VadguiError
-from vadgui.labels.document import Document
 from vadgui.labels.reading import Audio
-from vadgui.labels.reference import Reference
-from vadgui.labels.writing import FORMATS
 from vadgui.project import autosave
 from vadgui.project.opening import Opened
-from vadgui.project.stored import Project, StoredRun, StoredView, load_project, save_project
+from vadgui.project.stored import Project, StoredRun, StoredView, load_project
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
 from vadgui.workspace.runs import Runs
+from vadgui.workspace.saving import Saving
 from vadgui.workspace.sound import Sound
 from vadgui.workspace.view import View
 
@@ -30,26 +27,48 @@ EXAMPLE_NOISE = NoiseSettings("pink", 10.0)
 
 
 class Workspace:
-    """`said` carries a line for the user. `stored` comes when what is on disk has changed."""
+    """`said` carries a line for the user. `stored` comes when what is on disk has changed.
 
-    def __init__(self, jobs: Jobs, autosave_folder: Path) -> None:
-        self.opened, self.stored, self.said = Event(), Event(), Event()
-        self.jobs, self.history, self.view = jobs, History(), View()
+    `replacing` comes before another recording takes this one's place, and `closing` before the end.
+    `home` is the folder of the settings and the autosaves.
+    """
+
+    def __init__(self, jobs: Jobs, home: Path) -> None:
+        self.replacing = Event()
+        self.opened = Event()
+        self.closing = Event()
+        self.said = Event()
+        self.home = home
+        self.jobs = jobs
+        self.history = History()
+        self.view = View()
         self.labels = Labels(self.history)
         self.sound = Sound(jobs, self.labels)
         self.runs = Runs(jobs, self.history, self.sound, self.labels, self.view)
-        self.autosave = autosave.Autosave(autosave_folder)
-        self.project_path: Path | None = None
-        self.labels_path: Path | None = None
+        self.saving = Saving(jobs, self.history, self.labels, self.snapshot)
+        self.stored = self.saving.stored
+        self.autosave = autosave.Autosave(home / "autosave")
         self._fingerprint = ""
         self._absent: tuple[StoredRun, ...] = ()
-        self._saved: Project | None = None
         self._autosaved: Project | None = None
         self._recovered_from: Path | None = None
         self._autosave_failing = False
         jobs.failed.connect(self.said.emit)
         self.sound.refused.connect(self.said.emit)
         self.sound.changed.connect(self._follow_sound)
+
+    @property
+    def project_path(self) -> Path | None:
+        return self.saving.project_path
+
+    @property
+    def labels_path(self) -> Path | None:
+        source = self.saving.file.source
+        return source.path if source else None
+
+    @property
+    def unsaved(self) -> bool:
+        return self.saving.unsaved
 
     @property
     def audio(self) -> Audio:
@@ -66,23 +85,22 @@ class Workspace:
 
         Without a project, noise and detectors stay as they are.
         """
-        project, view = opened.project, self.view
+        self.replacing.emit()
+        project = opened.project
+        view = self.view
         self.history.clear()
         self.runs.forget_results()
         if project:
             self.runs.clear()
         self.runs.noise_range = project.noise_range if project else None
-        self.labels.reset(
-            Document.of(opened.reference), project.lanes if project else (), opened.recording.channel
-        )
+        self.labels.reset(opened.document, project.lanes if project else (), opened.recording.channel)
         noise = (
             NoiseSettings()
             if self.sound.heard and self.sound.settings is EXAMPLE_NOISE
             else self.sound.settings
         )
         self.sound.reset(opened.recording, opened.envelope, project.noise if project else noise)
-        self._fingerprint, self.labels_path = opened.fingerprint, opened.labels_path
-        self.project_path = project.belongs_to if project and recovered else opened.project_path
+        self._fingerprint = opened.fingerprint
         self._absent = project.runs if project else ()
         view.fit()
         view.select(0, 0)
@@ -92,9 +110,7 @@ class Workspace:
             view.set_spectrogram(project.view.spectrogram)
             view.show(*(project.view.visible or view.bounds))
             view.select(*project.view.selection)
-        self._saved = None if recovered else self.snapshot()
-        if self._saved and project:
-            self._saved = replace(self._saved, reference=project.reference, audio=project.audio)
+        self.saving.reset(opened, recovered=recovered)
         self._recovered_from = opened.project_path if recovered else None
         self.opened.emit()
         self.stored.emit()
@@ -129,55 +145,19 @@ class Workspace:
         )
         visible = None if (view.start, view.end) == view.bounds else (view.start, view.end)
         return Project(
-            recording.path,
-            self._fingerprint,
-            recording.channel,
-            recording.duration,
-            self.labels.reference,
-            self.labels.lanes,
-            self.sound.settings,
-            self.runs.noise_range,
-            runs + self._absent,
-            StoredView(visible, view.selection, view.spectrogram, dict(view.shown)),
+            audio=recording.path,
+            fingerprint=self._fingerprint,
+            channel=recording.channel,
+            duration=recording.duration,
+            document=self.labels.document,
+            lanes=self.labels.lanes,
+            noise=self.sound.settings,
+            noise_range=self.runs.noise_range,
+            runs=runs + self._absent,
+            view=StoredView(visible, view.selection, view.spectrogram, dict(view.shown)),
+            source=self.saving.file.source,
+            labels_saved=not self.saving.labels_unsaved,
         )
-
-    @property
-    def unsaved(self) -> bool:
-        """Label edits always count; settings count once there is a project to keep them in."""
-        if self._saved is None:
-            return self.sound.heard is not None
-        return (
-            self.snapshot() != self._saved
-            if self.project_path
-            else self.labels.reference != self._saved.reference
-        )
-
-    def save(self, path: Path, then: Callable[[], None] = lambda: None) -> None:
-        """`then` runs only once the file is safely written."""
-        self.history.interrupting.emit()
-        project, recording = self.snapshot(), self.sound.recording
-        if project is None:
-            return
-
-        def done(_: None) -> None:
-            if recording is self.sound.recording:
-                self.project_path, self._saved = path, project
-            self.stored.emit()
-            then()
-
-        self.jobs.submit(("save", path), lambda _: save_project(path, project), done)
-
-    def exported(self, reference: Reference, path: Path, format_name: str) -> None:
-        """Note that a label file now holds these labels.
-
-        Without a project, that saves what the format can hold.
-        """
-        self.labels_path = path
-        if self._saved and not self.project_path:
-            lost = {"ignored", "checked"} - set(FORMATS[format_name].holds)
-            held = replace(reference, **{part: getattr(self._saved.reference, part) for part in lost})
-            self._saved = replace(self._saved, reference=held)
-        self.stored.emit()
 
     def keep_safe(self) -> None:
         """Bring the autosave up to date. The window calls this twice a second."""
@@ -185,7 +165,9 @@ class Workspace:
         if project == self._autosaved or self.jobs.has("autosave"):
             return
         recovered_from = self._recovered_from
-        stored = project and replace(project, belongs_to=self.project_path)
+        stored = project and replace(
+            project, belongs_to=self.project_path, belongs_to_digest=self.saving.project_digest
+        )
 
         def work(_: object) -> None:
             self.autosave.write(stored)
@@ -193,7 +175,8 @@ class Workspace:
                 autosave.remove(recovered_from)
 
         def done(_: None) -> None:
-            self._autosaved, self._autosave_failing = project, False
+            self._autosaved = project
+            self._autosave_failing = False
 
         def failed(error: BaseException) -> None:
             if not self._autosave_failing:
@@ -213,6 +196,7 @@ class Workspace:
 
     def close(self) -> None:
         """The user has saved the edits, or given them up."""
+        self.closing.emit()
         self.jobs.close()
         self.autosave.close(discard=True)
         if self._recovered_from:

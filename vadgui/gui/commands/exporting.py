@@ -6,21 +6,24 @@ from pathlib import Path
 from vadgui.audio.writing import write_audio
 from vadgui.batch.speech_audio import write_joined, write_separately
 from vadgui.errors import VadguiError
-from vadgui.gui.commands.opening import beside_recording
+from vadgui.gui.commands.saving_labels import LabelSaving
 from vadgui.gui.lanes.picture import picture_of, save_picture
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import ask, present
+from vadgui.gui.widgets import present
 from vadgui.labels.reference import Reference
-from vadgui.labels.writing import FORMATS, losses, shortfalls, write_labels
 
 _AUDIO_KINDS = {"32-bit float WAV": ".wav", "FLAC": ".flac", "Ogg Vorbis": ".ogg"}
 
 
 class ExportCommands:
-    def __init__(self, shell: Shell) -> None:
-        self._shell, self._workspace = shell, shell.workspace
-        menu, runs = shell.menus["File"], shell.workspace.runs
-        shell.add(menu, "&Export the reference…", self._reference, "Ctrl+Shift+E")
+    def __init__(self, shell: Shell, labels: LabelSaving) -> None:
+        self._shell = shell
+        self._workspace = shell.workspace
+        self._labels = labels
+        menu = shell.menus["File"]
+        runs = shell.workspace.runs
+        shell.add(menu, "Export all &tiers…", labels.export_tiers)
+        shell.add(menu, "&Export the reference…", labels.export_reference, "Ctrl+Shift+E")
         shell.add(
             menu,
             "Export the &detector's labels…",
@@ -33,46 +36,16 @@ class ExportCommands:
         shell.add(menu, "Save the &view as PNG or SVG…", self._picture, "Ctrl+Shift+P")
 
     def _named(self, ending: str) -> Path:
-        path = beside_recording(self._shell)
+        path = self._shell.beside_recording()
         return path.with_name(path.stem + ending)
 
     def _done(self, path: Path) -> None:
-        present(self._shell.window.statusBar()).showMessage(f"Saved {path}", 6000)
-
-    def _reference(self) -> None:
-        known, writable = self._workspace.labels_path, [each.suffix.lower() for each in FORMATS.values()]
-        suffix = known.suffix if known and known.suffix.lower() in writable else ".txt"
-        self._labels(self._workspace.labels.reference, self._named(suffix), is_reference=True)
+        self._shell.report_saved(f"Saved {path}")
 
     def _detector(self) -> None:
         run = present(self._workspace.runs.focus)
         speech = present(run.exact).segments.within(0, present(self._workspace.audio.duration))
-        self._labels(
-            Reference(speech), self._named(f"-{run.configuration.detector.id}.txt"), is_reference=False
-        )
-
-    def _labels(self, reference: Reference, suggestion: Path, *, is_reference: bool) -> None:
-        target = self._shell.pick_target(
-            "Export labels", suggestion, {f.title: f.suffix for f in FORMATS.values()}
-        )
-        if not target:
-            return
-        path, name = target[0], next(name for name, each in FORMATS.items() if each.title == target[1])
-        audio, jobs, recording = self._workspace.audio, self._workspace.jobs, self._workspace.sound.recording
-
-        def written(_: None) -> None:
-            if is_reference and recording is self._workspace.sound.recording:
-                self._workspace.exported(reference, path, name)
-            for note in shortfalls(reference, name):
-                self._shell.say(f"{path.name} is saved, but {note}.")
-            self._done(path)
-
-        def confirm(lost: list[str]) -> None:
-            question = "\n".join(f"• {line}" for line in lost)
-            if not lost or ask(self._shell.window, f"{question}\n\nReplace it all the same?", "Replace"):
-                jobs.submit(("export", path), lambda _: write_labels(path, reference, audio, name), written)
-
-        jobs.submit(("losses", path), lambda _: losses(path, reference, audio, name), confirm)
+        self._labels.export_speech(Reference(speech), self._named(f"-{run.configuration.detector.id}.txt"))
 
     def _audio_target(self, title: str, ending: str) -> Path | None:
         target = self._shell.pick_target(title, self._named(ending), _AUDIO_KINDS)

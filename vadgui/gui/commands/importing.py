@@ -9,10 +9,10 @@ from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.beside import LABEL_SUFFIXES
-from vadgui.labels.document import Document
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file
 from vadgui.project.stored import ExtraLane
+from vadgui.workspace.label_file import LabelFileState
 
 _FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem'))} *.TextGrid segments)"
 
@@ -43,15 +43,17 @@ class ImportCommands:
     def _take(self, path: Path, dialog: ImportDialog) -> None:
         imported, labels = present(dialog.imported), self._labels
         if not dialog.as_reference:
-            name, taken = f"{path.name} {imported.tier}".strip(), {lane.title for lane in labels.lanes}
-            title = next(t for n in itertools.count(1) if (t := name + f" {n}" * (n > 1)) not in taken)
+            name = f"{path.name} {imported.tier}".strip()
+            taken = {lane.title for lane in labels.lanes}
+            titles = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
+            title = next(each for each in titles if each not in taken)
             labels.set_lanes("Add a lane", (*labels.lanes, ExtraLane(title, imported.reference.speech)))
         elif imported.format == "uem":
             outside = imported.reference.speech.gaps(0, present(self._workspace.audio.duration))
             labels.edit("Import the ranges that count", replace(labels.document, ignored=outside))
         else:
-            labels.edit("Import labels", Document.of(imported.reference))
-            self._workspace.labels_path = path
+            state = LabelFileState(imported.source, imported.document)
+            self._workspace.saving.load("Import labels", imported.document, state)
 
     def _list_lanes(self) -> None:
         self._removal.clear()

@@ -1,4 +1,4 @@
-"""Opening, saving and recovering work. Nothing open is replaced before the new file has been read."""
+"""Opening work, and asking first about what is unsaved. Nothing open is replaced before the new is read."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,11 +8,13 @@ from pathlib import Path
 from vadgui.dsp.blocks import Cancelled
 from vadgui.errors import describe
 from vadgui.files import EXAMPLES
+from vadgui.gui.commands.saving import ProjectSaving, Then, nothing
+from vadgui.gui.commands.saving_labels import LabelSaving
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import ask, in_turn, menu_text, present
+from vadgui.gui.widgets import ask, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
 from vadgui.project.opening import AudioMoved, Opened, Request, load
-from vadgui.project.stored import SUFFIX, project_beside
+from vadgui.project.stored import SUFFIX
 from vadgui.workspace.events import Event
 
 AUDIO_FILTER = f"Audio and video ({' '.join(f'*{s} *{s.upper()}' for s in AUDIO_SUFFIXES)})"
@@ -23,8 +25,13 @@ class OpeningCommands:
     """`undecided` carries a label file that came with a recording and needs the import dialog."""
 
     def __init__(self, shell: Shell) -> None:
-        self._shell, self._workspace = shell, shell.workspace
+        self._shell = shell
+        self._workspace = shell.workspace
         self.undecided = Event()
+        self.projects = ProjectSaving(shell)
+        self.projects.named.connect(self._remember)
+        self.projects.given_up.connect(self._open_theirs)
+        self.labels = LabelSaving(shell, self.projects)
         menu = shell.menus["File"]
         shell.add(menu, "&Open…", self._pick, "Ctrl+O", when=lambda: True, icon_name="open")
         self._recent = present(menu.addMenu("Open &recent"))
@@ -33,43 +40,44 @@ class OpeningCommands:
         for path in sorted(EXAMPLES.glob("*.flac")):
             shell.add(examples, path.stem, partial(self.open, Request(path)), when=lambda: True)
         menu.addSeparator()
+        shell.add(menu, "Save &labels", self.labels.save, "Ctrl+Shift+L", icon_name="save-labels")
         shell.add(menu, "&Save project", self.save, "Ctrl+S", icon_name="save")
-        shell.add(menu, "Save project &as…", self._save_as, "Ctrl+Shift+S")
+        shell.add(menu, "Save project &as…", self.projects.save_as, "Ctrl+Shift+S")
 
     def _pick(self) -> None:
         filters = AUDIO_FILTER.replace("Audio and video (", f"Audio, video and projects (*{SUFFIX} ")
         if path := self._shell.pick_file("Open a recording or a project", filters):
             self.open(Request(path))
 
-    def open(
-        self, request: Request, *, recovering: bool = False, then: Callable[[], None] = lambda: None
-    ) -> None:
-        def install(opened: Opened) -> None:
-            self._shell.banner.dismiss()
-            self._workspace.install(opened, recovered=recovering)
-            self._remember(opened.recording.path if recovering else request.path.absolute())
-            then()
-            for note in (*filter(None, [opened.recording.damage]), *opened.notes):
-                self._shell.say(note)
-            if path := opened.undecided:
-                choose = {"Choose…": partial(self.undecided.emit, path)}
-                self._shell.say(
-                    f"{path.name} can be read in more than one way, so it is not loaded yet.", choose
-                )
-
+    def open(self, request: Request, *, recovering: bool = False, then: Then = nothing) -> None:
         def done(opened: Opened) -> None:
-            go_on = partial(self.after_saving, partial(install, opened))
+            install = partial(self._install, request, opened, recovering, then)
+            recording = self._workspace.sound.recording
+            if recording and recording.path == opened.recording.path and not recovering:
+                # A save changes the very files that have just been read.
+                go_on = partial(self._reopen_after_saving, partial(self.open, request, then=then), install)
+            else:
+                go_on = partial(self.after_saving, install)
             if opened.recording.damage and self._shell.is_open():
                 self._shell.say(opened.recording.damage, {"Open that part": go_on})
-            elif (
-                self._workspace.unsaved
-                and opened.project_path
-                and opened.project_path == self._workspace.project_path
-            ):
-                self.after_saving(partial(self.open, request), discarded=partial(install, opened))
             else:
                 go_on()
 
+        self._load(request, recovering, done)
+
+    def _reopen_after_saving(self, read_again: Then, install: Then) -> None:
+        self._workspace.history.interrupting.emit()
+        if self._workspace.unsaved:
+            self.after_saving(read_again, discarded=install)
+        else:
+            install()
+
+    def _open_theirs(self, project: Path, then: Then) -> None:
+        """The user has already given up their own edits."""
+        request = Request(project)
+        self._load(request, False, lambda opened: self._install(request, opened, False, then))
+
+    def _load(self, request: Request, recovering: bool, done: Callable[[Opened], None]) -> None:
         def failed(error: BaseException) -> None:
             if isinstance(error, AudioMoved):
                 self._shell.say(
@@ -78,39 +86,65 @@ class OpeningCommands:
             elif not isinstance(error, Cancelled):
                 self._shell.say(describe(error))
 
-        self._workspace.jobs.submit("open", partial(load, request), done, failed, title="Opening")
+        work = partial(load, replace(request, open_tiers=True))
+        self._workspace.jobs.submit("open", work, done, failed, title="Opening")
+
+    def _install(self, request: Request, opened: Opened, recovering: bool, then: Then) -> None:
+        self._shell.banner.dismiss()
+        self._workspace.install(opened, recovered=recovering)
+        self._remember(opened.recording.path if recovering else request.path.absolute())
+        for note in (*filter(None, [opened.recording.damage]), *opened.notes):
+            self._shell.say(note)
+        if path := opened.undecided:
+            choose = {"Choose…": partial(self.undecided.emit, path)}
+            self._shell.say(f"{path.name} can be read in more than one way, so it is not loaded yet.", choose)
+        if path := opened.newer_labels:
+            offer = {f"Load {path.name}": partial(self.labels.load, path)}
+            self._shell.say(f"{path.name} is newer than the project, whose labels are shown.", offer)
+        then()
 
     def _relocate(self, request: Request, recovering: bool) -> None:
         if audio := self._shell.pick_file("Where is the project's audio now?", AUDIO_FILTER):
             self.open(replace(request, audio=audio), recovering=recovering)
 
-    def after_saving(self, then: Callable[[], None], discarded: Callable[[], None] | None = None) -> None:
+    def after_saving(self, then: Then, discarded: Then | None = None) -> None:
         """Go on at once if nothing is unsaved, and otherwise once the user has saved or discarded it."""
         self._workspace.history.interrupting.emit()
         if not self._workspace.unsaved:
             then()
             return
-        question = f"{self._workspace.audio.name} has unsaved edits. Save them in a project?"
-        answer = ask(self._shell.window, question, "Save", "Discard")
-        if answer == "Save":
-            self.save(partial(self.after_saving, then))
-        elif answer == "Discard":
+        question, saves = self._unsaved_question()
+        answer = ask(self._shell.window, question, *saves, "Discard")
+        if answer == "Discard":
             (discarded or then)()
+        elif answer:
+            saves[answer](partial(self.after_saving, then))
 
-    def save(self, then: Callable[[], None] = lambda: None) -> None:
-        """A first save goes beside the recording, where opening that finds it."""
-        audio = present(self._workspace.sound.recording).path
-        if path := self._workspace.project_path:
-            self._workspace.save(path, then)
-        elif audio.parent == EXAMPLES or project_beside(audio).exists():
-            self._save_as(then)
+    def _unsaved_question(self) -> tuple[str, dict[str, Callable[[Then], None]]]:
+        """What is unsaved, and the saves that would keep it."""
+        saving = self._workspace.saving
+        name = self._workspace.audio.name
+        label_file = self._workspace.labels_path
+        if saving.labels_unsaved and saving.can_save_labels:
+            unsaved = f"{name} has unsaved edits that are not in {present(label_file).name}."
+            if saving.project_path:
+                question = f"{unsaved} Save both that file and the project, or the project alone?"
+                return question, {"Save both": self.labels.save, "Save project": self.save}
+            question = f"{unsaved} Save them there, or in a project?"
+            return question, {"Save labels": self.labels.save, "Save project": self.save}
+        if saving.project_path:
+            question = f"The project {saving.project_path.name} has unsaved changes. Save them?"
+        elif saving.labels_unsaved:
+            question = f"{name} has unsaved edits, and no label file to save them to. Keep them?"
+            return question, {"Export labels…": self.labels.export_tiers, "Save project": self.save}
         else:
-            self._workspace.save(project_beside(audio), then)
+            what = " and the ".join(saving.only_for_a_project) or "recovered work"
+            question = f"{name} has unsaved edits that only a project can hold: the {what}. Save one?"
+        return question, {"Save project": self.save}
 
-    def _save_as(self, then: Callable[[], None] = lambda: None) -> None:
-        suggestion = self._workspace.project_path or project_beside(beside_recording(self._shell))
-        if target := self._shell.pick_target("Save the project", suggestion, {"vadgui project": SUFFIX}):
-            self._workspace.save(target[0], in_turn(partial(self._remember, target[0]), then))
+    def save(self, then: Then = nothing) -> None:
+        """The project."""
+        self.projects.save(then)
 
     def _recent_files(self) -> list[str]:
         return list(self._shell.settings.value("recent", [], list))
@@ -130,9 +164,3 @@ class OpeningCommands:
             )
         if self._recent.isEmpty():
             present(self._recent.addAction("No files yet")).setEnabled(False)
-
-
-def beside_recording(shell: Shell) -> Path:
-    """The recording's path, to derive others from. For an example, it is moved out of the install folder."""
-    path = present(shell.workspace.sound.recording).path
-    return shell.folder / path.name if path.parent == EXAMPLES else path

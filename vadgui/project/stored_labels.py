@@ -1,0 +1,132 @@
+"""A project's labels as JSON: the whole document, and the plain speech labels of version 1."""
+
+from typing import Any
+
+import numpy as np
+
+from vadgui.labels.document import Document, Tier
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
+from vadgui.labels.texts import TextRule
+from vadgui.storage import expect, optional
+
+Pair = tuple[float, float]
+_LATEST_SECONDS = 1e9
+
+
+def pair_from_json(stored: Any) -> Pair:
+    start, end = stored
+    if not -_LATEST_SECONDS < expect(start, float) <= expect(end, float) < _LATEST_SECONDS:
+        raise ValueError(f"{start} to {end} is not a range of time")
+    return float(start), float(end)
+
+
+def rows_to_json(segments: Segments) -> list[list[float | str]]:
+    return [[start, end, text] if text else [start, end] for start, end, text in segments]
+
+
+def rows_from_json(stored: Any, *, points: bool = False) -> Segments:
+    rows = [
+        (*pair_from_json(row[:2]), expect(row[2], str) if len(row) > 2 else "")
+        for row in expect(stored, list)
+    ]
+    if not points:
+        return Segments.of(rows)
+    rows.sort(key=lambda row: row[0])
+    times = np.array([row[0] for row in rows], float)
+    return Segments(times, times.copy(), np.array([row[2] for row in rows], object))
+
+
+def _texts(stored: Any) -> list[str]:
+    return [expect(text, str) for text in expect(stored, list)]
+
+
+def _channel(stored: Any) -> int:
+    if expect(stored, int) < 0:
+        raise ValueError(f"{stored} is not a channel")
+    return int(stored)
+
+
+def _tier_to_json(tier: Tier) -> dict[str, object]:
+    return {
+        "key": tier.key,
+        "name": tier.name,
+        "points": tier.points,
+        "counts": tier.counts,
+        "channel": tier.channel,
+        "layer": tier.layer,
+        "texts": {
+            "classes": tier.texts.classes,
+            "speech": sorted(tier.texts.speech),
+            "non_speech": sorted(tier.texts.non_speech),
+        },
+        "parent": tier.parent,
+        "timed": tier.timed,
+        "rows": rows_to_json(tier.rows),
+    }
+
+
+def _tier_from_json(stored: Any) -> Tier:
+    points = expect(stored["points"], bool)
+    texts = stored["texts"]
+    return Tier(
+        key=expect(stored["key"], int),
+        name=expect(stored["name"], str),
+        rows=rows_from_json(stored["rows"], points=points),
+        points=points,
+        counts=expect(stored["counts"], bool),
+        channel=None if stored["channel"] is None else _channel(stored["channel"]),
+        layer=expect(stored["layer"], int),
+        texts=TextRule(
+            classes=expect(texts["classes"], bool),
+            speech=frozenset(_texts(texts["speech"])),
+            non_speech=frozenset(_texts(texts["non_speech"])),
+        ),
+        parent=optional(stored["parent"], int),
+        timed=expect(stored["timed"], bool),
+    )
+
+
+def document_to_json(document: Document) -> dict[str, object]:
+    """All but `Document.file`, whose path depends on where the project lies."""
+    return {
+        "origin": {"text": document.origin, "detectors": list(document.detectors)},
+        "tiers": [_tier_to_json(tier) for tier in document.tiers],
+        "ignored": rows_to_json(document.ignored),
+        "checked": rows_to_json(document.checked),
+        "checked_by_channel": [
+            {"channel": channel, "checked": rows_to_json(checked)}
+            for channel, checked in sorted(document.checked_by_channel.items())
+        ],
+    }
+
+
+def document_from_json(stored: Any) -> Document:
+    tiers = tuple(_tier_from_json(tier) for tier in expect(stored["tiers"], list))
+    if not tiers:
+        raise ValueError("it has no tiers")
+    if len({tier.key for tier in tiers}) < len(tiers):
+        raise ValueError("two tiers have the same key")
+    return Document(
+        tiers=tiers,
+        ignored=rows_from_json(stored["ignored"]),
+        checked=rows_from_json(stored["checked"]),
+        checked_by_channel={
+            _channel(each["channel"]): rows_from_json(each["checked"])
+            for each in expect(stored["checked_by_channel"], list)
+        },
+        origin=expect(stored["origin"]["text"], str),
+        detectors=tuple(_texts(stored["origin"]["detectors"])),
+    )
+
+
+def document_from_version_1(stored: Any) -> Document:
+    """Version 1 has no tiers, and each of its segments is speech."""
+    reference = Reference(
+        speech=rows_from_json(stored["speech"]),
+        ignored=rows_from_json(stored["ignored"]),
+        checked=rows_from_json(stored["checked"]),
+        origin=expect(stored["origin"]["text"], str),
+        detectors=tuple(_texts(stored["origin"]["detectors"])),
+    )
+    return Document.of(reference)

@@ -1,0 +1,243 @@
+"""What is on disk of the open work, and writing it there: the project and the label file."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from vadgui import storage
+from vadgui.errors import VadguiError, describe
+from vadgui.files import EXAMPLES
+from vadgui.labels.document import Document
+from vadgui.labels.reading import Audio
+from vadgui.labels.saving import Saved, save_labels
+from vadgui.project.label_files import Exported
+from vadgui.project.opening import Opened
+from vadgui.project.stored import Project, save_project
+from vadgui.workspace.events import Event
+from vadgui.workspace.history import History, Step
+from vadgui.workspace.jobs import Jobs
+from vadgui.workspace.label_file import LabelFileState
+from vadgui.workspace.labels import Labels
+
+Value = TypeVar("Value")
+Failed = Callable[[BaseException], None]
+
+
+class ProjectChanged(VadguiError):
+    """Another window or program has written the project file."""
+
+
+class Saving:
+    """`stored` comes when what is on disk has changed.
+
+    Saves run one after the other, so that none takes its forerunner's file for another program's.
+    """
+
+    def __init__(
+        self, jobs: Jobs, history: History, labels: Labels, snapshot: Callable[[], Project | None]
+    ) -> None:
+        self.stored = Event()
+        self.file = LabelFileState(held=labels.document)
+        self.project_path: Path | None = None
+        self.project_digest = ""
+        """Of that file, as this window last read or wrote it."""
+        self.unread_project: Path | None = None
+        self._jobs = jobs
+        self._history = history
+        self._labels = labels
+        self._snapshot = snapshot
+        self._saved: Project | None = None
+        self._exported: LabelFileState | None = None
+        self._recovered = False
+        self._openings = 0
+        self._waiting: deque[Callable[[], None]] = deque()
+
+    def reset(self, opened: Opened, *, recovered: bool) -> None:
+        """For a recording that has just been installed."""
+        project = opened.project
+        self._openings += 1
+        self._waiting.clear()
+        self._recovered = recovered
+        self._exported = None
+        self.unread_project = opened.unread_project
+        if project and recovered:
+            self.project_path = project.belongs_to
+            self.project_digest = project.belongs_to_digest
+        else:
+            self.project_path = opened.project_path
+            self.project_digest = opened.project_digest
+        if not project or opened.labels_path:
+            self.file = LabelFileState(opened.source, opened.document)
+        elif not project.labels_saved:
+            self.file = LabelFileState(opened.source)
+        elif self.project_path:
+            self.file = LabelFileState(opened.source, opened.document)
+        else:
+            self.file = LabelFileState().after_saving(opened.document, opened.source)
+        self._saved = None
+        if project and not recovered and (shown := self._snapshot()):
+            self._saved = replace(shown, document=project.document, audio=project.audio)
+
+    @property
+    def can_save_labels(self) -> bool:
+        """Whether they can go back into the file that they came from. An example is never written to."""
+        source = self.file.source
+        return source is not None and source.writable and not is_example(source.path)
+
+    @property
+    def labels_unsaved(self) -> bool:
+        """Whether there are edits that no label file holds, though a project may."""
+        return self.file.lacks_edits(self._labels.document)
+
+    @property
+    def only_for_a_project(self) -> list[str]:
+        """In words, the edits that the label file has no place for."""
+        return self.file.cannot_hold(self._labels.document)
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether closing would lose work. Settings count once there is a project to keep them in."""
+        if self.project_path:
+            return self._snapshot() != self._saved
+        files = [self.file, self._exported] if self._exported else [self.file]
+        return self._recovered or not any(file.holds_all(self._labels.document) for file in files)
+
+    def load(self, title: str, document: Document, state: LabelFileState) -> None:
+        """Take another file's labels, as one step of undo that brings the former file back too."""
+
+        def swap_files() -> None:
+            nonlocal state
+            self.file, state = state, self.file
+            self.stored.emit()
+
+        self._labels.commit()
+        steps_before = len(self._history.past)
+        self._labels.edit(title, document)
+        edits = self._history.past[steps_before:]
+        del self._history.past[steps_before:]
+        swap_files()
+
+        def undo() -> None:
+            for edit in edits:
+                edit.undo()
+            swap_files()
+
+        def redo() -> None:
+            for edit in edits:
+                edit.redo()
+            swap_files()
+
+        self._history.record(Step(title, undo, redo))
+
+    def save_project(
+        self, path: Path, then: Callable[[], None], failed: Failed | None = None, *, overwrite: bool = False
+    ) -> None:
+        """`then` runs only once the file is safely written. `failed` may get a `ProjectChanged`."""
+
+        def start() -> None:
+            project = self._snapshot()
+            if project is None:
+                return
+            known_digest = self.project_digest if path == self.project_path else ""
+
+            def work() -> str:
+                if not overwrite and storage.digest(path) not in ("", known_digest):
+                    raise ProjectChanged(f"{path.name} has been saved by another window or program")
+                save_project(path, project)
+                return storage.digest(path)
+
+            def note(digest: str) -> None:
+                self.project_path = path
+                self.project_digest = digest
+                self._saved = project
+
+            self._write(work, note, lambda _: then(), failed)
+
+        self._in_turn(start)
+
+    def save_labels(
+        self, audio: Audio, then: Callable[[Saved], None], failed: Failed, *, overwrite: bool = False
+    ) -> None:
+        """Into the file that they came from. `failed` may get a `Changed` or a `CannotHold`."""
+
+        def start() -> None:
+            state = self.file
+            source = state.source
+            document = self._labels.document
+            if source is None or not self.can_save_labels:
+                failed(VadguiError("These labels have no file to be saved to."))
+                return
+
+            def note(saved: Saved) -> None:
+                if self.file is state:
+                    self.file = state.after_saving(document, saved.source)
+
+            self._write(lambda: save_labels(source, document, audio, overwrite=overwrite), note, then, failed)
+
+        self._in_turn(start)
+
+    def export_labels(
+        self,
+        export: Callable[[Document], Exported],
+        then: Callable[[list[str]], None],
+        *,
+        becomes_source: bool,
+    ) -> None:
+        """`export` puts the document into another file, and `then` gets its notes."""
+
+        def start() -> None:
+            state = self.file
+            document = self._labels.document
+
+            def note(exported: Exported) -> None:
+                if exported.source is None:
+                    return
+                self._exported = state.after_saving(document, exported.source)
+                if becomes_source and self.file is state:
+                    self.file = self._exported
+
+            self._write(lambda: export(document), note, lambda exported: then(exported.notes), None)
+
+        self._in_turn(start)
+
+    def _in_turn(self, start: Callable[[], None]) -> None:
+        self._history.interrupting.emit()
+        self._waiting.append(start)
+        self._start_next()
+
+    def _start_next(self) -> None:
+        while self._waiting and not self._jobs.has("save"):
+            self._waiting.popleft()()
+
+    def _write(
+        self,
+        work: Callable[[], Value],
+        note: Callable[[Value], None],
+        then: Callable[[Value], None],
+        failed: Failed | None,
+    ) -> None:
+        """Only if the same recording is still open does `note` record the outcome, and `then` follow."""
+        opening = self._openings
+
+        def done(value: Value) -> None:
+            if opening == self._openings:
+                note(value)
+                self._recovered = False
+                self.stored.emit()
+                then(value)
+            self._start_next()
+
+        def refused(error: BaseException) -> None:
+            self._waiting.clear()
+            if failed and opening == self._openings:
+                failed(error)
+            else:
+                self._jobs.failed.emit(describe(error))
+
+        self._jobs.submit("save", lambda _: work(), done, refused)
+
+
+def is_example(path: Path) -> bool:
+    return path.resolve().parent == EXAMPLES.resolve()
