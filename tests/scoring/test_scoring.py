@@ -5,7 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyannote.core import Annotation, Segment, Timeline
-from pyannote.metrics.detection import DetectionCostFunction, DetectionErrorRate
+from pyannote.metrics.detection import (
+    DetectionAccuracy,
+    DetectionCostFunction,
+    DetectionErrorRate,
+    DetectionPrecision,
+    DetectionPrecisionRecallFMeasure,
+)
 from sklearn.metrics import roc_auc_score
 
 from tests.labels.test_edits import segments
@@ -16,7 +22,7 @@ from vadgui.dsp.roc import Roc
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
-from vadgui.scoring.metrics import ERROR_KINDS, compare, without_collar
+from vadgui.scoring.metrics import ERROR_KINDS, Tally, compare, without_collar
 from vadgui.scoring.tuning import error_map, measure, split_material, tune
 
 
@@ -48,14 +54,40 @@ def annotation(each):
 
 @given(segments, segments, st.sampled_from([0, 0.013, 0.05]))
 def test_agrees_with_pyannote(speech, said, collar):
-    figures = compare(speech, said, without_collar(Segments.span(0, 2.1), speech, collar))[0].figures()
-    for key, oracle in (("detection_error_rate", DetectionErrorRate), ("dcf", DetectionCostFunction)):
+    region = without_collar(Segments.span(0, 2.1), speech, collar)
+    figures = compare(speech, said, region)[0].figures()
+    has_speech, has_other, has_detected = (
+        each.to_frames(210).any() for each in (region & speech, region - speech, region & said)
+    )
+    for key, oracle, defined in (
+        ("accuracy", DetectionAccuracy, has_speech or has_other),
+        ("detection_error_rate", DetectionErrorRate, has_speech),
+        ("dcf", DetectionCostFunction, has_speech and has_other),
+        ("precision", DetectionPrecision, has_speech and has_detected),
+        ("f1", DetectionPrecisionRecallFMeasure, has_speech),
+    ):
         expected = oracle(collar=2 * collar)(
             annotation(speech), annotation(said), uem=Timeline([Segment(0, 2.1)])
         )
-        assert figures[key] == pytest.approx(expected, abs=1e-6) or (
-            figures[key] is figures["miss_rate"] is None
-        )
+        assert figures[key] == (pytest.approx(expected, abs=1e-6) if defined else None)
+
+
+def undefined_in(tally):
+    return {key for key, value in tally.figures().items() if value is None} - {"auc", "eer"}
+
+
+def test_a_class_without_a_frame_has_no_figures_however_many_files_add_up():
+    one_sample_more = Segments.span(0, 30 + 1 / 16000)
+    sliver = Segments.span(30, 31)
+    all_speech, _ = compare(Segments.span(0, 30), one_sample_more, one_sample_more)
+    no_speech, _ = compare(sliver, Segments.span(0, 10), one_sample_more)
+    nothing_detected, _ = compare(Segments.span(0, 10), sliver, one_sample_more)
+    assert undefined_in(all_speech) == {"false_alarm_rate", "dcf"}
+    assert undefined_in(sum([all_speech] * 1000, Tally())) == {"false_alarm_rate", "dcf"}
+    assert undefined_in(no_speech) == {"miss_rate", "precision", "f1", "detection_error_rate", "dcf"}
+    assert undefined_in(nothing_detected) == {"precision"}
+    assert undefined_in(all_speech + no_speech) == set()
+    assert set(compare(sliver, sliver, one_sample_more & sliver)[0].figures().values()) == {None}
 
 
 @given(st.lists(st.integers(0, 9), min_size=1), st.lists(st.integers(0, 9), min_size=1))

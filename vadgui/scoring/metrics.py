@@ -4,9 +4,12 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.labels.segments import Segments
 
 ERROR_KINDS = ("fec", "msc", "over", "nds")
+_MISS_COST = 0.75
+"""In the DCF of NIST's OpenSAT evaluations. A false alarm costs the rest."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def _share(part: float, whole: float) -> float | None:
 
 @dataclass(frozen=True)
 class Tally:
-    """Seconds. Tallies add up, so that a corpus divides once.
+    """Seconds, and the scored frames of each class. Tallies add up, so that a corpus divides once.
 
     AUC and EER are means over files, weighted by the `ranked` seconds of those that have both classes.
     """
@@ -55,6 +58,9 @@ class Tally:
     msc: float = 0.0
     over: float = 0.0
     nds: float = 0.0
+    speech_frames: float = 0.0
+    other_frames: float = 0.0
+    detected_frames: float = 0.0
     ranked: float = 0.0
     auc_seconds: float = 0.0
     eer_seconds: float = 0.0
@@ -63,17 +69,29 @@ class Tally:
         return Tally(*(a + b for a, b in zip(astuple(self), astuple(more), strict=True)))
 
     def figures(self) -> Figures:
-        """In DCF, the rate of a class that the reference lacks counts as 0."""
-        total, missed, false = self.speech + self.other, self.fec + self.msc, self.over + self.nds
-        hit, rates = self.speech - missed, (_share(missed, self.speech), _share(false, self.other))
+        """A figure is not defined if a class that it rests on has no scored frame.
+
+        The rates are exact in time, but a few samples past the end of a UEM make no class.
+        """
+        has_speech = self.speech_frames > 0
+        has_other = self.other_frames > 0
+        total = self.speech + self.other if has_speech or has_other else 0.0
+        missed = self.fec + self.msc
+        false = self.over + self.nds
+        hit = self.speech - missed
+        miss_rate = _share(missed, self.speech) if has_speech else None
+        false_alarm_rate = _share(false, self.other) if has_other else None
+        dcf = None
+        if miss_rate is not None and false_alarm_rate is not None:
+            dcf = _MISS_COST * miss_rate + (1 - _MISS_COST) * false_alarm_rate
         return {
             "accuracy": _share(total - missed - false, total),
-            "miss_rate": rates[0],
-            "false_alarm_rate": rates[1],
-            "precision": _share(hit, hit + false),
-            "f1": _share(2 * hit, 2 * hit + missed + false),
-            "detection_error_rate": _share(missed + false, self.speech),
-            "dcf": 0.75 * (rates[0] or 0) + 0.25 * (rates[1] or 0) if total > 1e-9 else None,
+            "miss_rate": miss_rate,
+            "false_alarm_rate": false_alarm_rate,
+            "precision": _share(hit, hit + false) if has_speech and self.detected_frames else None,
+            "f1": _share(2 * hit, 2 * hit + missed + false) if has_speech else None,
+            "detection_error_rate": _share(missed + false, self.speech) if has_speech else None,
+            "dcf": dcf,
             "auc": _share(self.auc_seconds, self.ranked),
             "eer": _share(self.eer_seconds, self.ranked),
             **{kind: _share(getattr(self, kind), total) for kind in ERROR_KINDS},
@@ -88,6 +106,13 @@ def without_collar(region: Segments, speech: Segments, collar: float) -> Segment
     return region & Segments.between(np.r_[-np.inf, edges + collar], np.r_[edges - collar, np.inf])
 
 
+def _frames_in(segments: Segments) -> float:
+    """How many 10 ms frames have their centre in the segments, as in `Segments.to_frames`."""
+    firsts = np.ceil(np.round(segments.starts * FRAME_RATE - 0.5, 4))
+    stops = np.ceil(np.round(segments.ends * FRAME_RATE - 0.5, 4))
+    return float(np.sum(stops - firsts))
+
+
 def compare(speech: Segments, said: Segments, region: Segments) -> tuple[Tally, dict[str, Segments]]:
     """The tally within `region`, and the errors there by their kind (Ghosh and others, section 5)."""
     speech, said = speech.merged(), said.merged()
@@ -95,8 +120,17 @@ def compare(speech: Segments, said: Segments, region: Segments) -> tuple[Tally, 
     at_onset, at_offset = np.isin(missed.starts, speech.starts), np.isin(false.starts, speech.ends)
     kinds = (missed.take(at_onset), missed.take(~at_onset), false.take(at_offset), false.take(~at_offset))
     errors = {kind: each & region for kind, each in zip(ERROR_KINDS, kinds, strict=True)}
-    durations = [each.duration for each in (speech & region, region - speech, *errors.values())]
-    return Tally(*durations), errors
+    scored_speech = speech & region
+    scored_other = region - speech
+    tally = Tally(
+        speech=scored_speech.duration,
+        other=scored_other.duration,
+        speech_frames=_frames_in(scored_speech),
+        other_frames=_frames_in(scored_other),
+        detected_frames=_frames_in(said & region),
+        **{kind: each.duration for kind, each in errors.items()},
+    )
+    return tally, errors
 
 
 def percent(value: float | None, decimals: int = 1) -> str:
