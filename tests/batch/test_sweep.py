@@ -80,3 +80,13 @@ def test_tuning_a_folder_saves_a_preset_that_detect_takes(cli, corpus, talk, tmp
     status, output, _ = cli("tune", corpus, *arguments)
     assert status == 0 and "held out (1 of 3 files)" in output
     assert len(cli("detect", talk, "--preset", tmp_path / "best.json")[1].splitlines()) >= 6
+
+
+def test_the_commands_say_when_the_energy_rule_stands_in(cli, talk, tmp_path):
+    talk.with_suffix(".txt").unlink()
+    status, _, errors = cli("sweep", talk, "-d", "energy", "--snr", 10, "-o", tmp_path / "a.csv")
+    assert status == 0 and "energy rule: 1 ('talk.flac')" in errors
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert page.index("energy rule") < page.index("<svg")
+    status, _, errors = cli("tune", talk, "-d", "energy", "--trials", 3)
+    assert status == 0 and "energy rule: 1 ('talk.flac')" in errors

@@ -10,20 +10,19 @@ from pathlib import Path
 
 from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
-from vadgui.batch.corpus import is_labelled_by_rule, load_labelled, noise_for
+from vadgui.batch.corpus import Labelled, load_labelled, noise_for
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.parameters import Value
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.dsp.cache import Cache
 from vadgui.errors import describe
 from vadgui.labels.beside import labels_beside
-from vadgui.project.opening import Opened
 from vadgui.project.stored import project_beside
 from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import Tally
 from vadgui.scoring.table import Row, noise_name
 
-_JOURNAL_VERSION = 1
+_JOURNAL_VERSION = 2
 _KEY_DIGITS = 24
 
 TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...]]
@@ -45,8 +44,8 @@ class Task:
 
     @property
     def key(self) -> str:
-        """The task's name in the journal. It changes with any field, and with the release."""
-        description = ascii((__version__, self))
+        """The task's name in the journal. It changes with any field, the release and the journal's form."""
+        description = ascii((__version__, _JOURNAL_VERSION, self))
         return hashlib.sha256(description.encode()).hexdigest()[:_KEY_DIGITS]
 
 
@@ -109,7 +108,7 @@ def plan(
 @functools.lru_cache(maxsize=1)
 def _prepared(
     path: Path, labels: Path | None, plugins: tuple[Path, ...], _stamp: str
-) -> tuple[Opened, Cache]:
+) -> tuple[Labelled, Cache]:
     """The recording and a cache for it, kept for the next task. `_stamp` only tells when they are stale."""
     for plugin in plugins:
         load_plugin(plugin)
@@ -121,8 +120,8 @@ def perform(task: Task) -> Done:
     from threadpoolctl import threadpool_limits
 
     try:
-        opened, cache = _prepared(task.path, task.labels, task.plugins, task.stamp)
-        case = Case.of(opened.recording, opened.reference, task.noise, cache, task.collar)
+        loaded, cache = _prepared(task.path, task.labels, task.plugins, task.stamp)
+        case = Case.of(loaded.recording, loaded.reference, task.noise, cache, task.collar)
     except Exception as error:
         problem = describe(error)
         if task.path.name not in problem:
@@ -137,7 +136,7 @@ def perform(task: Task) -> Done:
                 tallies[title] = case.tally(Configuration(find_detector(detector_id), values))
             except (Exception, SystemExit) as error:
                 problems.append(f"{task.name}: {title}: {describe(error)}")
-    return Done(tallies, problems, by_rule=is_labelled_by_rule(opened))
+    return Done(tallies, problems, by_rule=loaded.by_rule)
 
 
 def _read_journal(journal: Path) -> dict[str, Done]:

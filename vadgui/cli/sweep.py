@@ -6,6 +6,7 @@ from pathlib import Path
 from vadgui import __version__
 from vadgui.audio.mixing import LEVELS, NoiseSettings
 from vadgui.audio.noise import KINDS, make_noise
+from vadgui.batch.corpus import by_rule_note
 from vadgui.batch.runners import on_cores, on_dask
 from vadgui.batch.sweep import Done, Task, plan, resumed
 from vadgui.cli import options
@@ -105,17 +106,18 @@ def execute(arguments: options.Arguments) -> int:
             for title, each in configurations.items()
         ),
     ]
+    cautions = [by_rule_note([Path(name).name for name in ruled])] if ruled else []
     sections = {
         "Left out": problems,
         "Without labels, so labelled by the energy rule": ruled,
         "Method": method,
     }
     write_text(output, as_csv(totals(rows)))
-    write_text(page, report(totals(rows), arguments.metric, sections))
+    write_text(page, report(totals(rows), arguments.metric, sections, cautions))
     if arguments.per_file:
         write_text(arguments.per_file, as_csv(rows, per_file=True))
     journal.unlink()
     options.warn(*(f"left out: {line}" for line in problems))
-    options.warn(f"files without labels, which were labelled by the energy rule: {len(ruled)}" * bool(ruled))
+    options.warn(*cautions)
     print(f"{output}\n{page}")
     return int(bool(problems))

@@ -1,11 +1,73 @@
 """Finding the place that is most worth a person's time."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
 import numpy as np
 
-from vadgui.dsp.grid import runs
+from vadgui.dsp.grid import FRAME_RATE, runs
 from vadgui.dsp.hangover import tidy
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
 
 _WINDOW, _LONGEST, _SHORTEST, _BRIDGED = 100, 400, 5, 15  # frames
+_UNSURE = 0.5
+"""The `uncertainty` above which a frame counts as in doubt: a chance of speech between 25% and 75%."""
+
+
+class Vote(Protocol):
+    """What is needed of a detector's `Result`, which this layer cannot import."""
+
+    @property
+    def speech(self) -> np.ndarray: ...
+    @property
+    def score(self) -> np.ndarray: ...
+    @property
+    def memory(self) -> Sequence[float]: ...
+
+
+def voters(results: Sequence[Vote]) -> Sequence[Vote]:
+    """A detector that has learned from the checked ranges speaks for all."""
+    return [result for result in results if result.memory][:1] or results
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """How much the detectors doubt the reference in each frame, from 0 to 1."""
+
+    degree: np.ndarray
+    start: float
+    """The time of the first frame."""
+    duration: float
+    """Of the recording, without added silence."""
+    unchecked: Segments
+    """Less the ignored ranges."""
+    least: float
+    """The degree above which a frame is in doubt."""
+
+    @classmethod
+    def of(cls, results: Sequence[Vote], reference: Reference, start: float, duration: float) -> "Doubt":
+        results = voters(results)
+        unchecked = (reference.checked | reference.ignored).gaps(0, duration)
+        if results[0].memory:
+            return cls(uncertainty(results[0].score), start, duration, unchecked, _UNSURE)
+        votes = [result.speech for result in results]
+        labelled = reference.speech.to_frames(len(votes[0]), start)
+        return cls(disagreement(votes, labelled), start, duration, unchecked, 0.0)
+
+    @property
+    def share(self) -> float:
+        """Of the recording's time, how much is unchecked and in doubt."""
+        in_doubt = (self.degree > self.least) & self.unchecked.to_frames(len(self.degree), self.start)
+        return min(int(np.count_nonzero(in_doubt)) / FRAME_RATE / self.duration, 1.0)
+
+    def worst(self, passed: Segments) -> tuple[float, float] | None:
+        """The start and end of the most doubtful place that is neither checked nor `passed`."""
+        open_frames = (self.unchecked - passed).to_frames(len(self.degree), self.start)
+        if (place := most_doubtful(self.degree, open_frames)) is None:
+            return None
+        return self.start + place[0] / FRAME_RATE, self.start + place[1] / FRAME_RATE
 
 
 def disagreement(votes: list[np.ndarray], reference: np.ndarray) -> np.ndarray:

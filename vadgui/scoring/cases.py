@@ -7,7 +7,7 @@ import numpy as np
 from vadgui.audio.mixing import NoiseSettings, mix
 from vadgui.audio.reading import Recording
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Detector
+from vadgui.detectors.contract import Detector, Result
 from vadgui.detectors.running import Hints, Source, run
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.dsp.cache import Cache
@@ -69,16 +69,22 @@ class Case:
         source = Source(mixture.samples, mixture.sample_rate, cache)
         return cls(source, mixture.start, reference, Segments.span(mixture.start, mixture.end), collar)
 
+    def result(self, configuration: Configuration, progress: Progress = quietly) -> Result:
+        """A detector that uses the reference is given it."""
+        hints = self.hints
+        if configuration.uses_reference:
+            checked_only = configuration.detector.checked_only
+            known = self.reference.frames(self.source.frames, self.start, checked_only=checked_only)
+            hints = replace(hints, reference=known)
+        return run(self.source, configuration, hints, progress)
+
     def tally(
         self, configuration: Configuration, progress: Progress = quietly, *, rank: bool = True
     ) -> Tally:
         """Without `rank`, AUC and EER are left out, which saves a sort."""
-        detector, hints, speech = configuration.detector, self.hints, self.reference.speech
-        if configuration.uses_reference:
-            known = self.reference.frames(self.source.frames, self.start, checked_only=detector.checked_only)
-            hints = replace(hints, reference=known)
-        result = run(self.source, configuration, hints, progress)
-        region = scored_region(self.reference, self.within, self.collar, detector)
+        speech = self.reference.speech
+        result = self.result(configuration, progress)
+        region = scored_region(self.reference, self.within, self.collar, configuration.detector)
         tally, _ = compare(speech, Segments.from_frames(result.speech, self.start), region)
         if not rank:
             return tally

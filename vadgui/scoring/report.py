@@ -76,12 +76,16 @@ def _table_row(tag: str, cells: list[str]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
-def report(rows: list[Row], metric: str, sections: Mapping[str, Sequence[str]]) -> str:
+def report(
+    rows: list[Row], metric: str, sections: Mapping[str, Sequence[str]], cautions: Sequence[str] = ()
+) -> str:
     """`rows` are totals.
 
     `sections` are lists of lines by their heading, such as the method and the failures.
+    `cautions` bear on every figure, so they come first.
     """
     body = ["<h1>Voice activity detection by noise and SNR</h1>"]
+    body += [f"<p><strong>Note:</strong> {escape(caution)}</p>" for caution in cautions]
     for key in dict.fromkeys([metric, "auc"]):
         title = METRICS[key].title
         if charts := [

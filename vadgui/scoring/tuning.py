@@ -53,6 +53,10 @@ def _try(
         return None
 
 
+def undefined_text(metric: str) -> str:
+    return f"{METRICS[metric].title} is not defined here; the reference may lack speech or pauses"
+
+
 def chosen_parameters(configuration: Configuration, names: Sequence[str]) -> list[Parameter]:
     known = parameters_of(configuration.detector)
     if unknown := [name for name in names if name not in known]:
@@ -140,9 +144,7 @@ def tune(
         -1 if METRICS[metric].higher_is_better else 1,
     )
     if (before := measure(tuning, start, metric, part(progress, 0, 0.02))) is None:
-        raise VadguiError(
-            f"{METRICS[metric].title} is not defined here; the reference may lack speech or pauses"
-        )
+        raise VadguiError(undefined_text(metric))
     search.record(start, sign * before)
     for proposal in search.proposals():
         if (done := len(search.losses)) > trials:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import VadguiError
 from vadgui.labels import doubts, tier_edits
 from vadgui.labels.reference import Reference
@@ -60,18 +59,19 @@ class Reviewer:
         accepted = tier_edits.with_checked(labels.document, labels.channel, self._selection, checked=True)
         labels.edit("Accept the reference", accepted)
 
-    def _voters(self) -> list[Outcome]:
-        """A detector that has learned from the checked ranges speaks for all."""
+    def _outcomes(self) -> list[Outcome]:
         current = [run.exact for run in self._workspace.runs if run.exact]
         if not current:
             raise VadguiError("This needs the result of at least one detector.")
-        return [outcome for outcome in current if outcome.result.memory][:1] or current
+        return current
 
     def take_detectors(self) -> None:
         """The majority's view of the selection, which is then checked. A tie goes against the reference."""
-        labels, voters = self._labels, self._voters()
-        start = voters[0].start
-        share = np.mean([voter.result.speech for voter in voters], axis=0)
+        labels = self._labels
+        outcomes = self._outcomes()
+        start = outcomes[0].start
+        voters = doubts.voters([outcome.result for outcome in outcomes])
+        share = np.mean([voter.speech for voter in voters], axis=0)
         labelled = labels.reference.speech.to_frames(len(share), start)
         found = Segments.from_frames(np.where(share == 0.5, ~labelled, share > 0.5), start)
         document = tier_edits.overwrite(labels.document, labels.channel, labels.tier, self._selection, found)
@@ -80,20 +80,21 @@ class Reviewer:
             tier_edits.with_checked(document, labels.channel, self._selection, checked=True),
         )
 
-    def next_doubt(self) -> bool:
-        """Select and show the next doubtful place. Those passed over come again once there are no others."""
-        voters, reference = self._voters(), self._labels.reference
-        count, start = len(voters[0].result.speech), voters[0].start
-        if voters[0].result.memory:
-            doubt = doubts.uncertainty(voters[0].result.score)
-        else:
-            votes = [voter.result.speech for voter in voters]
-            doubt = doubts.disagreement(votes, reference.speech.to_frames(count, start))
-        unchecked = (reference.checked | reference.ignored).gaps(0, self._duration)
-        for passed in (self._passed, Segments.of()):
-            if place := doubts.most_doubtful(doubt, (unchecked - passed).to_frames(count, start)):
-                self._view.select(start + place[0] / FRAME_RATE, start + place[1] / FRAME_RATE)
-                self._view.frame(*self._view.selection)
-                self._passed = passed | Segments.span(*self._view.selection)
-                return True
-        return False
+    def next_doubt(self, *, again: bool = True) -> bool:
+        """Select and show the next doubtful place.
+
+        With `again`, those passed over come again once there are no others.
+        """
+        outcomes = self._outcomes()
+        results = [outcome.result for outcome in outcomes]
+        doubt = doubts.Doubt.of(results, self._labels.reference, outcomes[0].start, self._duration)
+        place = doubt.worst(self._passed)
+        if place is None and again:
+            self._forget_passed()
+            place = doubt.worst(self._passed)
+        if place is None:
+            return False
+        self._view.select(*place)
+        self._view.frame(*self._view.selection)
+        self._passed |= Segments.span(*self._view.selection)
+        return True

@@ -103,6 +103,15 @@ class Runs:
     def focus(self) -> Run | None:
         return self.recent[0] if self.recent else None
 
+    @property
+    def in_gesture(self) -> bool:
+        return self._gesture is not None
+
+    @property
+    def pending(self) -> bool:
+        """Whether a result is on its way."""
+        return any(not each.current and not each.problem for each in self.recent)
+
     def set_focus(self, chosen: Run) -> None:
         if chosen is not self.focus and chosen in self.recent:
             self.recent.remove(chosen)
@@ -221,7 +230,7 @@ class Runs:
     def hints(self, each: Run, start: float, frames: int) -> Hints:
         """For audio that begins at `start` on the recording's clock."""
         reference = None
-        if each.configuration.uses_reference:
+        if each.configuration.uses_reference and self._labels.reference.labelled:
             checked_only = each.configuration.detector.checked_only
             reference = self._labels.reference.frames(frames, start, checked_only=checked_only)
         noise_range = self._noise_range_within(start, start + frames / FRAME_RATE)

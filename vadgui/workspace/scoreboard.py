@@ -17,6 +17,7 @@ from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
 SCOPES = {"whole": "Whole file", "selection": "Selection", "checked": "Checked ranges"}
+NEEDS_LABELS = "This recording has no labels to score against. Import or draw some, or see the Labels menu."
 _CURVE_POINTS, _QUANTILES = 300, 2000
 
 
@@ -100,7 +101,7 @@ class Scoreboard:
         old, cards = self._cards if basis == self._basis else {}, {}
 
         def card(lane: Outcome | Segments | None) -> Card | None:
-            if lane is None:
+            if lane is None or not reference.labelled:
                 return None
             cards[id(lane)] = old.get(id(lane)) or (lane, _card(lane, reference, within, collar))
             return cards[id(lane)][1]
@@ -123,6 +124,7 @@ class Scoreboard:
         if (
             not entry.card
             or not kinds
+            or entry.card.figures[metric] is None
             or not len(errors := Segments.chain(*(entry.card.errors[k] for k in kinds)))
         ):
             return 0, 0
@@ -150,6 +152,8 @@ class Scoreboard:
 
 def _warning(run: Run, reference: Reference) -> str:
     detector = run.configuration.detector
+    if not reference.labelled:
+        return ""
     if detector.id in reference.detectors:
         return f"The reference was started from {run.title}, which flatters its scores."
     if run.configuration.uses_reference and not detector.checked_only:

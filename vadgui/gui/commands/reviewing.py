@@ -2,16 +2,21 @@
 
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
+
+from PyQt6.QtGui import QAction
 
 from vadgui.errors import VadguiError
+from vadgui.gui.commands.starting import StartCommands
 from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.playback import Player
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import menu_text, present
-from vadgui.labels.reference import Reference, by_energy_rule
+from vadgui.project.opening import Request
 from vadgui.workspace.reviewing import Reviewer
 
 _HEARD_AROUND_DOUBT = 0.3  # seconds
+_GOES_ON = "next_doubt_goes_on"
+_NONE_LEFT = "No doubt is left: outside the checked ranges, the detectors agree with the reference."
 
 
 class ReviewCommands:
@@ -22,67 +27,88 @@ class ReviewCommands:
         self._workspace = shell.workspace
         self.reviewer = Reviewer(shell.workspace)
         self._doubt_waits = False
-        menu, view, runs = shell.menus["Labels"], shell.workspace.view, shell.workspace.runs
+        self._tried: set[Path] = set()
+        """The files that the present search for a doubt has gone on into."""
+        self._saved_in: Path | None = None
+        """The project in which that search has saved edits."""
+        menu = shell.menus["Labels"]
 
         def has_selection() -> bool:
-            return view.has_selection
-
-        def has_result() -> bool:
-            return bool(runs.focus and runs.focus.exact)
+            return shell.workspace.view.has_selection
 
         shell.add(menu, "Next &doubt", self._next_doubt, "N")
+        self._goes_on: QAction = shell.add(
+            menu,
+            "Next doubt goes on into the next file",
+            lambda: shell.settings.setValue(_GOES_ON, self._goes_on.isChecked()),
+            when=lambda: True,
+            checked=shell.settings.value(_GOES_ON, False, bool),
+        )
         shell.add(menu, "&Accept the reference", self.reviewer.accept, "A", when=has_selection)
         shell.add(menu, "Ta&ke the detectors' view", self.reviewer.take_detectors, "D", when=has_selection)
         menu.addSeparator()
-        self.start_menu = present(menu.addMenu("Start from detector"))
-        shell.add(
-            self.start_menu,
-            "In all that is not checked",
-            partial(self._start_from, whole=True),
-            "Ctrl+Shift+B",
-            when=has_result,
-        )
-        shell.add(
-            self.start_menu,
-            "In the selection",
-            partial(self._start_from, whole=False),
-            "B",
-            when=lambda: has_selection() and has_result(),
-        )
-        shell.add(menu, "Derive by the energy rule", self._derive)
-        runs.listed.connect(self._name_detector)
-        runs.changed.connect(lambda _: shell.guarded(self._next_doubt) if self._doubt_waits else None)
+        self.starting = StartCommands(shell, self.reviewer)
+        shell.workspace.runs.changed.connect(self._search_if_waiting)
+        shell.workspace.opened.connect(self._stop_waiting)
 
-    def _name_detector(self) -> None:
-        run = self._workspace.runs.focus
-        self.start_menu.setTitle(f"Start from {menu_text(run.title) if run else 'detector'}")
+    def _stop_waiting(self) -> None:
+        self._doubt_waits = False
 
-    def _start_from(self, *, whole: bool) -> None:
-        self.reviewer.start_from_run(present(self._workspace.runs.focus), whole=whole)
+    def _search_if_waiting(self, _run: object) -> None:
+        if self._doubt_waits:
+            self._shell.guarded(self._search)
 
     def _next_doubt(self) -> None:
-        """Waits for results that are on their way."""
-        self._doubt_waits = any(not run.current and not run.problem for run in self._workspace.runs)
+        self._tried = set()
+        self._saved_in = None
+        self._search()
+
+    def _search(self) -> None:
+        """Waits for results that are on their way. Doubts that were passed over yield to the next file."""
+        self._doubt_waits = self._workspace.runs.pending
         if self._doubt_waits:
             return
-        if not self.reviewer.next_doubt():
-            self._shell.say(
-                "No doubt is left: outside the checked ranges, the detectors agree with the reference."
-            )
-            return
+        following = next((path for path in self._files.with_doubts() if path not in self._tried), None)
+        goes_on = following is not None and self._goes_on.isChecked()
+        # A file that was opened unjudged may turn out to have no labels, and so no doubts.
+        has_labels = self._workspace.labels.reference.labelled or not self._tried
+        if has_labels and self.reviewer.next_doubt(again=not goes_on):
+            self._play_doubt()
+        elif following is None:
+            self._shell.say("No doubt is left in the folder's labelled files." if self._tried else _NONE_LEFT)
+        elif goes_on or self._tried:
+            self._go_on(following)
+        else:
+            offer = {
+                "Go on into the next file": partial(self._shell.guarded, partial(self._go_on, following))
+            }
+            self._shell.say(_NONE_LEFT, offer)
+
+    def _go_on(self, path: Path) -> None:
+        """Edits are saved in the project first, without a question."""
+        workspace = self._workspace
+        opening = self._files.opening
+
+        def arrived() -> None:
+            if self._saved_in:
+                self._shell.say(f"Your edits are saved in the project {self._saved_in.name}.")
+            self._shell.guarded(self._search)
+
+        def leave(*, saved: bool) -> None:
+            if saved:
+                self._saved_in = workspace.project_path
+            opening.open(Request(path), then=arrived)
+
+        self._tried.add(path)
+        workspace.history.interrupting.emit()
+        if workspace.unsaved:
+            opening.save(partial(leave, saved=True))
+        else:
+            leave(saved=False)
+
+    def _play_doubt(self) -> None:
         view = self._workspace.view
         start, end = view.selection
         self._shell.lanes.setFocus()
         with suppress(VadguiError):  # with no sound device, the place is still shown
             self._player.play(view.clamp(start - _HEARD_AROUND_DOUBT), view.clamp(end + _HEARD_AROUND_DOUBT))
-
-    def _derive(self) -> None:
-        """Checked ranges keep their labels."""
-        recording = present(self._workspace.sound.recording)
-
-        def done(ruled: Reference) -> None:
-            if recording is self._workspace.sound.recording:
-                self._shell.guarded(partial(self.reviewer.start_from, "Derive by the energy rule", ruled))
-
-        work = partial(by_energy_rule, recording.samples, recording.sample_rate)
-        self._workspace.jobs.submit("rule", work, done, title="Labelling")

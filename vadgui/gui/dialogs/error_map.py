@@ -15,7 +15,7 @@ from vadgui.gui.plots import Plot
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import choice, column, label, present, row
 from vadgui.scoring.metrics import METRICS, percent
-from vadgui.scoring.tuning import ErrorMap, error_map
+from vadgui.scoring.tuning import ErrorMap, error_map, undefined_text
 from vadgui.workspace.runs import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
@@ -60,6 +60,8 @@ class MapDialog(Experiment):
         def take(value: tuple[ErrorMap, list[str]]) -> None:
             self.map = value[0]
             about = f"{METRICS[metric].title} in percent; brighter is better. Click a cell to apply it."
+            if np.isnan(self.map.values).all():
+                about = undefined_text(metric) + "."
             self.message.setText("\n".join([about, *value[1][:4]]))
             self.plot.redraw()
 

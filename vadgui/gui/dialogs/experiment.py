@@ -22,6 +22,10 @@ from vadgui.workspace.runs import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
 Material = Callable[[Progress], tuple[list[Case], list[str]]]
+_NEEDS_LABELS = (
+    "This needs labels to score against, and the recording has none. "
+    "Import or draw some, or choose a folder with labelled files."
+)
 
 
 def tick_list(entries: dict[str, str], ticked: list[str], into: QListWidget) -> None:
@@ -46,7 +50,9 @@ class Experiment(QDialog):
     def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]], verb: str) -> None:
         QDialog.__init__(self, shell.window)
         self.shell, self.workspace, self.board, self.folder = shell, shell.workspace, board, folder
-        self.material = choice({"file": "This file", "folder": "The open folder, as saved"})
+        self.material = choice(
+            {"file": "This file", "folder": "The open folder, as saved"}, self._say_what_is_needed
+        )
         self.metrics = choice({key: each.title for key, each in METRICS.items()})
         self.start, self.cancel = button(verb, self._start), button("Cancel", self._cancel)
         self.bar, self.message = QProgressBar(), label(wrap=True)
@@ -57,6 +63,8 @@ class Experiment(QDialog):
         self.start.setDefault(True)
         self._set_running(False)
         self.workspace.opened.connect(self._cancel)
+        self.workspace.opened.connect(self._say_what_is_needed)
+        self.workspace.labels.settled.connect(self._say_what_is_needed)
 
     def prepare(self) -> None:
         """Bring the choices up to date, just before the dialog shows."""
@@ -68,12 +76,24 @@ class Experiment(QDialog):
     def present(self) -> None:
         if not self._timer.isActive():
             self.prepare()
+            self._say_what_is_needed()
         self.show()
         self.raise_()
         self.activateWindow()
 
+    def _lacks_labels(self) -> bool:
+        return self.material.currentData() == "file" and not self.workspace.labels.reference.labelled
+
+    def _say_what_is_needed(self) -> None:
+        if self._lacks_labels():
+            self.message.setText(_NEEDS_LABELS)
+        elif self.message.text() == _NEEDS_LABELS:
+            self.message.setText("")
+
     def folder_chosen(self) -> list[Path]:
-        """Empty if the experiment is on the open file."""
+        """Empty if the experiment is on the open file, which must then have labels."""
+        if self._lacks_labels():
+            raise VadguiError(_NEEDS_LABELS)
         if self.material.currentData() == "folder" and not self.folder():
             raise VadguiError("No folder is open. Use File ▸ Open a folder.")
         return list(self.folder()) if self.material.currentData() == "folder" else []
@@ -85,7 +105,7 @@ class Experiment(QDialog):
             noise, hints = sound.settings, Hints(memory=run.memory)
 
             def load(progress: Progress) -> tuple[list[Case], list[str]]:
-                cases, notes = load_cases(paths, noise, collar, part(progress, 0, 0.05))
+                cases, notes = load_cases(paths, noise, collar, part(progress, 0, 0.05), allow_rule=False)
                 return [replace(case, hints=hints) for case in cases], notes
 
             return load

@@ -11,7 +11,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLineEdit, QListWidget
 
 from vadgui.audio.noise import KINDS
-from vadgui.batch.corpus import load_labelled, noise_for
+from vadgui.batch.corpus import NONE_LABELLED, Unlabelled, left_out_note, load_labelled, noise_for
 from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Progress, part
 from vadgui.dsp.cache import Cache
@@ -41,6 +41,7 @@ class SweepDialog(Experiment):
     def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]]) -> None:
         super().__init__(shell, board, folder, "Sweep")
         self.rows: list[Row] = []
+        self._notes: list[str] = []
         self._colours: dict[str, int] = {}
         self.noises, self.snrs = QListWidget(), QLineEdit("-10 -5 0 5 10 20")
         self.plot = Plot(self.workspace, self._draw)
@@ -78,8 +79,12 @@ class SweepDialog(Experiment):
         self._colours = {run.title: run.colour for run in workspace.runs}
 
         def one(path: Path | None, progress: Progress) -> list[Row]:
-            opened, rows, cache = path and load_labelled(path, None, part(progress, 0, 0)), [], Cache()
-            recording, reference = (opened.recording, opened.reference) if opened else own
+            recording, reference = own
+            if path:
+                loaded = load_labelled(path, None, part(progress, 0, 0), allow_rule=False)
+                recording, reference = loaded.recording, loaded.reference
+            rows = []
+            cache = Cache()
             for index, noise in enumerate(noises):
                 step = part(progress, index / len(noises), (index + 1) / len(noises))
                 case = Case.of(
@@ -96,20 +101,29 @@ class SweepDialog(Experiment):
             return rows
 
         def work(progress: Progress) -> tuple[list[Row], list[str]]:
-            rows, problems, count = [], [], max(len(paths), 1)
+            rows: list[Row] = []
+            notes = []
+            unlabelled = []
+            count = max(len(paths), 1)
             for index, path in enumerate(paths or [None]):
                 try:
                     rows += one(path, part(progress, index / count, (index + 1) / count))
+                except Unlabelled:
+                    unlabelled.append(present(path).name)
                 except (VadguiError, OSError) as error:
-                    problems.append(describe(error))
-            return totals(rows), problems
+                    notes.append(f"Left out: {describe(error)}")
+            if len(unlabelled) == count:
+                raise VadguiError(NONE_LABELLED)
+            if unlabelled:
+                notes.insert(0, left_out_note(unlabelled))
+            return totals(rows), notes
 
         return work, self._take
 
     def _take(self, value: tuple[list[Row], list[str]]) -> None:
-        self.rows = value[0]
+        self.rows, self._notes = value
         self.save.setEnabled(bool(self.rows))
-        self.message.setText("\n".join(f"Left out: {line}" for line in value[1][:4]))
+        self.message.setText("\n".join(self._notes[:4]))
         self.plot.redraw()
 
     def _draw(self) -> None:
@@ -135,7 +149,7 @@ class SweepDialog(Experiment):
             text = (
                 as_csv(self.rows)
                 if target[1] == "Table"
-                else report(self.rows, self.metrics.currentData(), {})
+                else report(self.rows, self.metrics.currentData(), {"Notes": self._notes})
             )
             self.workspace.jobs.submit(
                 ("export", target[0]), lambda _: write_text(target[0], text), lambda _: None

@@ -29,6 +29,8 @@ class Verdicts(Lane):
     def errors(self, segments: Segments, start: float, end: float) -> tuple[Segments, Segments]:
         """The misses and the false alarms, at least between two times."""
         reference = self.workspace.labels.reference
+        if not reference.labelled:
+            return Segments.of(), Segments.of()
         if self._errors and self._errors[0][0] is segments and self._errors[0][1] is reference:
             return self._errors[1:]
         whole = not self.workspace.labels.in_gesture

@@ -1,19 +1,24 @@
-"""A folder's recordings, each with its state."""
+"""A folder's recordings, each with its state and how much of it is in doubt."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QTreeWidgetItem, QWidget
 
 from vadgui.errors import VadguiError
 from vadgui.gui.commands.opening import OpeningCommands
+from vadgui.gui.panels.file_list import FileList
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import button, column, label, new_signal, present, soon, tip
+from vadgui.gui.widgets import button, column, label, new_signal, soon
 from vadgui.labels.beside import recordings_in
-from vadgui.project.folder import checked_text, states
+from vadgui.project.folder import LABELLED, project_state, states
 from vadgui.project.opening import Request
+from vadgui.workspace.survey import Survey
+
+_PAUSE_MS = 700
+"""The folder is judged again once the detectors have been left alone for this long."""
 
 
 class FilesPanel(QWidget):
@@ -21,40 +26,54 @@ class FilesPanel(QWidget):
 
     def __init__(self, shell: Shell, opening: OpeningCommands) -> None:
         super().__init__()
-        self._shell, self._workspace, self._opening = shell, shell.workspace, opening
-        self.paths: list[Path] = []
-        self._asked = -1
+        self.opening = opening
+        self.tree = FileList()
+        self.survey = Survey(shell.workspace)
+        self._shell = shell
+        self._workspace = shell.workspace
         self._states: dict[Path, str] = {}
         self._marked: Path | None = None
-        self.tree, self._empty = (
-            QTreeWidget(),
-            label("Open a folder to go through its recordings.", wrap=True, faint=True),
-        )
-        self.tree.setHeaderLabels(["File", "State"])
-        self.tree.setRootIsDecorated(False)
-        self.tree.setUniformRowHeights(True)
-        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.tree.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        header = present(self.tree.header())
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.resizeSection(1, self.fontMetrics().horizontalAdvance("100% checked") + 10)
-        for signal in (self.tree.itemClicked, self.tree.itemActivated):
-            signal.connect(lambda item: self._open(self.tree.indexOfTopLevelItem(item)))
+        self._asked: Path | None = None
+        """The file last asked for. Steps count from it, so that one that fails to open can be passed."""
+        self._empty = label("Open a folder to go through its recordings.", wrap=True, faint=True)
+        self.tree.itemClicked.connect(self._open_item)
+        self.tree.itemActivated.connect(self._open_item)
         self.setLayout(column(self._empty, self.tree, button("Open a folder…", self._pick), margin=2))
         menu = shell.menus["File"]
         menu.insertAction(
             menu.actions()[1],
             shell.add(menu, "Open a &folder…", self._pick, "Ctrl+Shift+O", when=lambda: True),
         )
-        shell.add(
-            menu, "&Previous file", lambda: self._open(self._asked - 1), "Ctrl+PgUp", when=lambda: self.paths
-        )
-        shell.add(
-            menu, "&Next file", lambda: self._open(self._asked + 1), "Ctrl+PgDown", when=lambda: self.paths
-        )
+        shell.add(menu, "&Previous file", partial(self._step, -1), "Ctrl+PgUp", when=lambda: self.paths)
+        shell.add(menu, "&Next file", partial(self._step, 1), "Ctrl+PgDown", when=lambda: self.paths)
         self._workspace.stored.connect(self._follow)
         self._workspace.history.changed.connect(soon(self, self._follow))
+        self._keep_surveying()
+
+    def _keep_surveying(self) -> None:
+        workspace = self._workspace
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(_PAUSE_MS)
+        self._pause.timeout.connect(self.survey.resume)
+        self.survey.outdated.connect(self._pause.start)
+        self.survey.outdated.connect(soon(self, self._show_doubts, _PAUSE_MS // 4))
+        self.survey.found.connect(self._show_doubt)
+        # Opening a project takes the detectors away and puts them back, which must count as no change.
+        follow_soon = soon(self, self.survey.follow)
+        for event in (
+            workspace.runs.listed,
+            workspace.runs.changed,
+            workspace.labels.settled,
+            workspace.history.changed,
+            workspace.stored,
+        ):
+            event.connect(follow_soon)
+
+    @property
+    def paths(self) -> list[Path]:
+        """In the order shown."""
+        return self.tree.paths
 
     def _pick(self) -> None:
         if folder := self._shell.pick_folder("Open a folder of recordings"):
@@ -69,49 +88,69 @@ class FilesPanel(QWidget):
         self._workspace.jobs.submit("folder", find, partial(self.open_files, then=then), title="Listing")
 
     def open_files(self, paths: list[Path], then: Callable[[], None] = lambda: None) -> None:
-        self.paths, self._states = paths, {}
-        self.tree.clear()
-        items = [QTreeWidgetItem([path.name]) for path in paths]
-        for item, path in zip(items, paths, strict=True):
-            item.setToolTip(0, tip(str(path)))
-        self.tree.addTopLevelItems(items)
+        self.tree.set_paths(paths)
+        self.survey.set_paths(paths)
         self._empty.hide()
         self._shell.refresh()
         self.listed.emit()
-        self._workspace.jobs.submit("states", partial(states, paths), self._take_states)
-        self._asked = 0
-        self._opening.open(Request(paths[0]), then=then)
+        self.read_states()
+        self._asked = self.paths[0]
+        self.opening.open(Request(self._asked), then=then)
+
+    def read_states(self) -> None:
+        self._states = {}
+        self._workspace.jobs.submit("states", partial(states, self.paths), self._take_states)
+
+    def with_doubts(self) -> list[Path]:
+        """The other files that have doubts or are not judged yet, from the next one on and round again."""
+        recording = self._workspace.sound.recording
+        if recording is None or not self.tree.lists(recording.path):
+            return []
+        index = self.paths.index(recording.path)
+        others = self.paths[index + 1 :] + self.paths[:index]
+        return [path for path in others if self.survey.may_have_doubts(path)]
 
     def _take_states(self, found: dict[Path, str]) -> None:
         self._states = found | self._states
-        for index, path in enumerate(self.paths):
-            present(self.tree.topLevelItem(index)).setText(1, self._states.get(path, ""))
+        for path, state in self._states.items():
+            self.tree.show_state(path, state)
         self._follow()
 
-    def _open(self, index: int) -> None:
-        """Counts from the file last asked for, so that one that fails to open can be stepped over."""
-        recording = self._workspace.sound.recording
+    def _show_doubt(self, path: Path) -> None:
+        self.tree.show_doubt(path, self.survey.findings.get(path), waiting=self.survey.is_waiting(path))
+
+    def _show_doubts(self) -> None:
+        for path in self.paths:
+            self._show_doubt(path)
+
+    def _open_item(self, item: QTreeWidgetItem) -> None:
+        self._open(self.paths[self.tree.indexOfTopLevelItem(item)])
+
+    def _step(self, by: int) -> None:
+        index = self.paths.index(self._asked or self.paths[0]) + by
         if 0 <= index < len(self.paths):
-            self._asked = index
-            if not recording or recording.path != self.paths[index]:
-                self._opening.open(Request(self.paths[index]))
+            self._open(self.paths[index])
+
+    def _open(self, path: Path) -> None:
+        recording = self._workspace.sound.recording
+        self._asked = path
+        if not recording or recording.path != path:
+            self.opening.open(Request(path))
 
     def _follow(self) -> None:
-        workspace, recording = self._workspace, self._workspace.sound.recording
-        if self._marked in self.paths and self._marked:
-            present(self.tree.topLevelItem(self.paths.index(self._marked))).setText(
-                1, self._states.get(self._marked, "")
-            )
-        if recording is None or recording.path not in self.paths:
-            self.tree.clearSelection()
+        workspace = self._workspace
+        recording = workspace.sound.recording
+        if self._marked and (not recording or recording.path != self._marked):
+            self.tree.show_state(self._marked, self._states.get(self._marked, ""))
+        self.tree.set_open(recording.path if recording else None)
+        if recording is None or not self.tree.lists(recording.path):
             return
-        if not workspace.unsaved and workspace.project_path:
-            self._states[recording.path] = checked_text(
-                workspace.labels.reference.checked.duration, recording.duration
-            )
-        elif not workspace.unsaved and workspace.labels_path:
-            self._states[recording.path] = "labelled"
-        self._marked, self._asked = recording.path, self.paths.index(recording.path)
-        item = present(self.tree.topLevelItem(self._asked))
-        item.setText(1, "unsaved" if workspace.unsaved else self._states.get(recording.path, ""))
-        self.tree.setCurrentItem(item)
+        path = self._marked = self._asked = recording.path
+        if workspace.unsaved:
+            self.tree.show_state(path, "unsaved")
+            return
+        if workspace.project_path:
+            self._states[path] = project_state(workspace.labels.reference, recording.duration)
+        elif workspace.labels_path:
+            self._states[path] = LABELLED
+        self.tree.show_state(path, self._states.get(path, ""))

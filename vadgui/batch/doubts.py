@@ -1,0 +1,57 @@
+"""How much of a recording the detectors doubt, without opening it in a window."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from vadgui.audio.mixing import NoiseSettings
+from vadgui.batch.corpus import Unlabelled, load_labelled
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.contract import Memory
+from vadgui.detectors.running import Hints
+from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.cache import Cache
+from vadgui.errors import VadguiError, describe
+from vadgui.labels.doubts import Doubt
+from vadgui.scoring.cases import Case
+
+_CACHE_BYTES = 100 * 2**20
+
+
+@dataclass(frozen=True)
+class Jury:
+    """The detectors that judge a reference, each with what it has kept, and the noise that they hear."""
+
+    detectors: tuple[tuple[Configuration, Memory], ...] = ()
+    noise: NoiseSettings = field(default_factory=NoiseSettings)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The share of a recording that is in doubt, or else why there is none."""
+
+    share: float | None = None
+    reason: str = ""
+
+
+UNLABELLED = Finding(reason="It has no labels to doubt.")
+
+
+def doubt_in(path: Path, jury: Jury, progress: Progress = quietly) -> Finding:
+    """Against the labels as saved. As in the window, a detector that fails has no vote."""
+    try:
+        loaded = load_labelled(path, None, progress, allow_rule=False)
+    except Unlabelled:
+        return UNLABELLED
+    case = Case.of(loaded.recording, loaded.reference, jury.noise, Cache(_CACHE_BYTES), progress=progress)
+    results = []
+    problem = "No detector is ticked."
+    for configuration, memory in jury.detectors:
+        try:
+            result = replace(case, hints=Hints(memory=memory)).result(configuration, progress)
+        except VadguiError as error:
+            problem = describe(error)
+        else:
+            results.append(replace(result, traces={}))  # they are large, and have no say
+    if not results:
+        return Finding(reason=problem)
+    return Finding(Doubt.of(results, loaded.reference, case.start, loaded.recording.duration).share)
