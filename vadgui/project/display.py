@@ -18,6 +18,14 @@ SPECTROGRAM_PARAMETERS = (
         help="Half the sample rate is the most that is shown.",
     ),
     Parameter("colour_map", "magma", choices=("magma", "viridis", "inferno", "cividis", "grey")),
+    Parameter(
+        "pitch_floor_hz", 75.0, 30.0, 200.0, title="Lowest pitch", unit="Hz", log=True,
+        help="Lower it for creaky voices. A higher one follows quick changes better, in the intensity too.",
+    ),
+    Parameter(
+        "pitch_ceiling_hz", 500.0, 220.0, 2000.0, title="Highest pitch", unit="Hz", log=True,
+        help="About 300 Hz suits low voices, and 800 Hz children.",
+    ),
 )  # fmt: skip
 
 
@@ -27,6 +35,10 @@ class SpectrogramStyle:
     range_db: float = 60.0
     top_hz: float = 8000.0
     colour_map: str = "magma"
+    show_pitch: bool = False
+    show_intensity: bool = False
+    pitch_floor_hz: float = 75.0
+    pitch_ceiling_hz: float = 500.0
 
     def __post_init__(self) -> None:
         for parameter in SPECTROGRAM_PARAMETERS:

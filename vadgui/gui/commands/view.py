@@ -1,5 +1,6 @@
 """The View menu, and moving the cursor and the selection."""
 
+from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtGui import QActionGroup
@@ -33,6 +34,10 @@ class ViewCommands:
         self._lanes.aboutToShow.connect(self._list_lanes)
         self.spectrogram = SpectrogramDialog(shell)
         add(menu, "&Spectrogram…", self.spectrogram.show, "Ctrl+G")
+        self._pitch = add(menu, "Show pit&ch", self._choose_contours, "Shift+P", checked=False)
+        self._intensity = add(menu, "Show i&ntensity", self._choose_contours, "Shift+I", checked=False)
+        view.styled.connect(self._tick_contours)
+        shell.workspace.opened.connect(self._tick_contours)
         themes, group = present(menu.addMenu("&Theme")), QActionGroup(menu)
         for name in theme.NAMES:
             chosen = name == shell.settings.value("theme", "system")
@@ -83,6 +88,18 @@ class ViewCommands:
             )
         add(menu, "Cursor to the start", lambda: self._go(view.bounds[0]), "Home", in_lanes=True)
         add(menu, "Cursor to the end", lambda: self._go(view.bounds[1]), "End", in_lanes=True)
+
+    def _choose_contours(self) -> None:
+        style = replace(
+            self._view.spectrogram,
+            show_pitch=self._pitch.isChecked(),
+            show_intensity=self._intensity.isChecked(),
+        )
+        self._view.set_spectrogram(style)
+
+    def _tick_contours(self) -> None:
+        self._pitch.setChecked(self._view.spectrogram.show_pitch)
+        self._intensity.setChecked(self._view.spectrogram.show_intensity)
 
     def _escape(self) -> None:
         self._shell.banner.dismiss()

@@ -14,6 +14,7 @@ from PyQt6.QtGui import QImage, QPainter
 
 from vadgui.dsp.spectrogram import spectrogram
 from vadgui.gui.lanes.canvas import Axis, Canvas
+from vadgui.gui.lanes.contours import Contours
 from vadgui.gui.lanes.lane import Lane
 from vadgui.gui.widgets import present
 from vadgui.workspace.workspace import Workspace
@@ -58,6 +59,7 @@ class Spectrogram(Lane):
     def __init__(self, workspace: Workspace, key: str, title: str) -> None:
         super().__init__(workspace, key, title)
         self.picture: _Picture | None = None
+        self.contours = Contours(workspace, self.invalidate)
         self._asked: object = None
         workspace.opened.connect(self._forget)
 
@@ -110,8 +112,12 @@ class Spectrogram(Lane):
             canvas.painter.drawImage(
                 canvas.band(picture.start, picture.end, 1 - picture.top_hz / self._top_hz()), picture.image
             )
+        self.contours.draw(canvas)
 
     def readout(self, time: float, y: float | None) -> str:
+        return ", ".join(filter(None, [self._level_at(time, y), *self.contours.readout(time)]))
+
+    def _level_at(self, time: float, y: float | None) -> str:
         if y is None or (picture := self.picture) is None:
             return ""
         hertz, (rows, columns) = max(1 - y / self.height(), 0) * self._top_hz(), picture.levels.shape
