@@ -1,0 +1,87 @@
+"""For the tests of the formats that have tiers: a file as a document, and edits of it."""
+
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from vadgui.labels import edits, points
+from vadgui.labels.changes import changes_between
+from vadgui.labels.document import PLAIN_TIER, Document, Tier
+from vadgui.labels.formats.model import Edit
+from vadgui.labels.segments import Segments
+from vadgui.labels.texts import TextRule
+
+TEXTS = st.sampled_from(["", "a", 'é "x" <&>', "two\nlines", "𝄞 ! [3]"])
+STEPS = st.tuples(
+    st.sampled_from(["mark", "clear", "edge", "move", "retype", "split", "merge"]),
+    st.integers(0, 50),
+    st.integers(0, 100),
+    st.integers(1, 30),
+    TEXTS,
+)
+
+
+def per_second(file):
+    return 1000 if file.units == ("milliseconds",) else 1
+
+
+def document_of(file):
+    keys = {tier.title: key for key, tier in enumerate(file.all_tiers)}
+    tiers = []
+    for key, tier in enumerate(file.all_tiers):
+        rows = [
+            (start / per_second(file), end / per_second(file), "" if text == "speech" else text)
+            for start, end, text in tier.rows
+            if text or tier.points or file.empty_is_speech
+        ]
+        rows = points.of((row[0], row[2]) for row in rows) if tier.points else Segments.of(rows)
+        tiers.append(
+            Tier(
+                key,
+                tier.name or PLAIN_TIER,
+                rows,
+                tier.points,
+                tier.counts is not False,
+                tier.channel,
+                texts=tier.texts or TextRule(),
+                parent=keys.get(tier.parent),
+                timed=tier.timed,
+            )
+        )
+    return Document(tuple(tiers), file.ignored, file.checked, file.checked_by_channel)
+
+
+def edit_of(file, after):
+    return Edit(changes_between(document_of(file), after), dict(enumerate(file.all_tiers)), per_second(file))
+
+
+def stepped(document, tier, step, tick=0.1):
+    """The document after one of `STEPS`, whose times are in ticks."""
+    action, index, start, length, text = step
+    rows, start, end = tier.rows, round(start * tick, 3), round((start + length) * tick, 3)
+    index %= max(len(rows), 1)
+    if action == "clear":
+        rows = points.clear(rows, start, end) if tier.points else edits.clear(rows, start, end)
+    elif action == "mark" or not len(rows):
+        rows = points.add(rows, start, text) if tier.points else edits.mark(rows, start, end, text)
+    elif tier.points:
+        rows = points.move(rows, index, start, text)
+    elif action == "edge":
+        rows = edits.move_edge(rows, index, length % 2 == 0, start)
+    elif action == "move":
+        rows = edits.reshape(rows, index, start, start + rows.ends[index] - rows.starts[index])
+    elif action == "retype":
+        rows = edits.reshape(rows, index, *rows.row(index)[:2], text)
+    elif action == "split":
+        rows = edits.split(rows, round(sum(rows.row(index)[:2]) / 2, 3))
+    else:
+        rows = edits.merge(rows, slice(index, index + 2))
+    return document.with_rows(tier, rows)
+
+
+def renamed(document, key, name):
+    return document.with_tiers([replace(document.tier(key), name=name)])
+
+
+def contents(document):
+    return [(tier.name, tier.points, list(tier.rows)) for tier in document.tiers]
