@@ -66,6 +66,21 @@ def test_noise_playback_and_results_follow_a_switch_and_the_view_stays(start, ca
     assert run.exact.segments == first.segments and run.pinned is first
 
 
+def test_each_side_of_an_unlabelled_call_gets_its_own_labels(start, call):
+    user = start(call, configurations=ENERGY)
+    labels = user.workspace.labels
+    press(user, "X")
+    assert [tier.channel for tier in labels.document.tiers] == [0, 1]
+    assert not user.workspace.unsaved
+    labels.edit_rows("Mark", labels.tier.rows.of([(1, 2)]))
+    press(user, "X")
+    assert user.speech == [] and labels.tier.channel == 1
+    press(user, "X")
+    assert user.speech == [(1, 2, "")]
+    press(user, "Ctrl+Z")
+    assert user.speech == []
+
+
 def test_labels_that_exist_get_tiers_for_the_channels_only_when_asked(start, call):
     call.with_suffix(".txt").write_text("1\t2\tspeech\n")
     user = start(call, configurations=ENERGY)

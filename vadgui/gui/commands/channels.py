@@ -9,6 +9,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.labels import tier_edits
 from vadgui.labels.document import Document
+from vadgui.workspace.label_file import LabelFileState
 from vadgui.workspace.outcome import Outcome
 from vadgui.workspace.runs import Run
 
@@ -73,11 +74,20 @@ class ChannelCommands:
             run.pinned = self._pinned.get(labels.channel, {}).get(run)
         runs.listed.emit()
         runs.refresh_all()  # a new mix keeps the previews, and these are of the other channel
-        if labels.channel is not None and labels.document == Document() and labels.document.file is None:
-            labels.reset(
-                tier_edits.one_tier_a_channel(labels.document, self._count), labels.lanes, labels.channel
-            )
-            labels.settled.emit()
+        if labels.channel is not None and labels.document == Document():
+            self._start_with_one_tier_each()
+
+    def _start_with_one_tier_each(self) -> None:
+        """In place of empty labels that have no file. That is no edit, and leaves nothing to save."""
+        labels = self._workspace.labels
+        saving = self._workspace.saving
+        if saving.file.source is not None:
+            return
+        document = tier_edits.one_tier_a_channel(labels.document, self._count)
+        saving.file = LabelFileState(held=document)
+        labels.reset(document, labels.lanes, labels.channel)
+        labels.settled.emit()
+        self._workspace.stored.emit()
 
     def _one_tier_each(self) -> None:
         labels = self._workspace.labels
