@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.registry import find_detector, load_installed
+from vadgui.detectors.registry import load_installed
 from vadgui.errors import VadguiError, describe
 from vadgui.files import EXAMPLES
 from vadgui.gui.display import check_display
@@ -47,26 +47,28 @@ def home_folder() -> Path:
 def begin(window: "Window", start: Start) -> None:
     """Open what was asked for, or else the first example in a little noise."""
     from vadgui.project.opening import Request
+    from vadgui.workspace.own_detectors import AS_LEFT
     from vadgui.workspace.workspace import EXAMPLE_NOISE
 
     workspace = window.workspace
-    for configuration in start.configurations or [
-        Configuration.preset(find_detector(x)) for x in ("ltsv", "argarch")
-    ]:
-        workspace.runs.add(configuration)
-    workspace.runs.set_focus(asked := next(iter(workspace.runs)))
+    own = window.detecting.own
+    window.detectors.start_run = own.switch_on
+    notes = own.start(start.configurations)
     workspace.sound.set_noise(start.noise or (NoiseSettings() if start.path else EXAMPLE_NOISE))
 
     def opened() -> None:
-        if asked not in workspace.runs.recent:  # a project has brought its own
+        if workspace.project_path:  # it has brought its own
             for configuration in start.configurations:
                 if all(run.configuration != configuration for run in workspace.runs):
                     workspace.runs.add(configuration)
             workspace.sound.set_noise(start.noise or workspace.sound.settings)
-        window.recovery.offer_recovery()
+        for note in notes:  # again, since opening clears the banner
+            if not (workspace.project_path and note.startswith(AS_LEFT)):
+                window.shell.say(note)
 
     def list_installed(problems: list[str]) -> None:
         window.detectors.rebuild_soon()
+        own.follow_plugins()
         for problem in problems:
             window.shell.say(problem)
 
@@ -76,6 +78,8 @@ def begin(window: "Window", start: Start) -> None:
         window.opening.open(
             Request(start.path or EXAMPLES / FIRST_EXAMPLE, start.labels, start.channel), then=opened
         )
+    for note in notes:
+        window.shell.say(note)
     window.recovery.offer_recovery()
     workspace.jobs.submit("installed", lambda _: load_installed(), list_installed)
 

@@ -6,17 +6,28 @@ from pathlib import Path
 from vadgui.detectors.presets import load_preset, save_preset
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import present
+from vadgui.gui.widgets import present, soon
 from vadgui.workspace.events import Event
+from vadgui.workspace.own_detectors import OwnDetectors
+
+_SAVE_AFTER_MS = 300
 
 
 class DetectorCommands:
     """`registered` comes when there are new detectors to list."""
 
     def __init__(self, shell: Shell, plugins: list[Path]) -> None:
-        self._shell, self._runs, self._plugins = shell, shell.workspace.runs, list(plugins)
+        self._shell = shell
+        self._runs = shell.workspace.runs
+        self._plugins = list(plugins)
         self.registered = Event()
-        menu, add, runs, view = shell.menus["Detectors"], shell.add, self._runs, shell.workspace.view
+        self.own = OwnDetectors(shell.workspace)
+        self.own.changed.connect(soon(shell.window, self.own.save, _SAVE_AFTER_MS))
+        self.own.displaced.connect(self._offer_own)
+        menu = shell.menus["Detectors"]
+        add = shell.add
+        runs = self._runs
+        view = shell.workspace.view
         add(menu, "&Next detector", partial(self._step, 1), "Down", when=lambda: runs.focus, in_lanes=True)
         add(menu, "Pre&vious detector", partial(self._step, -1), "Up", when=lambda: runs.focus, in_lanes=True)
         add(menu, "&Duplicate", self._duplicate, "Ctrl+D", when=lambda: runs.focus)
@@ -25,6 +36,7 @@ class DetectorCommands:
         )
         add(menu, "&Save preset…", self._save_preset, when=lambda: runs.focus)
         add(menu, "&Load preset…", self._load_preset, when=lambda: True)
+        add(menu, "Use my tuned detectors", self.own.bring_back, when=lambda: self.own.are_displaced)
         menu.addSeparator()
         add(
             menu,
@@ -47,6 +59,11 @@ class DetectorCommands:
         add(menu, "Cancel the work", shell.workspace.jobs.cancel, "Ctrl+.", when=lambda: True)
         add(menu, "Run again", runs.refresh_all, "F5")
         menu.addSeparator()
+
+    def _offer_own(self) -> None:
+        self._shell.refresh()
+        text = "This project has its own detectors. Your tuned ones are kept for files without a project."
+        self._shell.say(text, {"Use mine here": self.own.bring_back})
 
     def _step(self, direction: int) -> None:
         order = list(self._runs)
@@ -94,6 +111,9 @@ class DetectorCommands:
 
     def _take(self, ids: list[str]) -> None:
         self._shell.workspace.restore_runs()
+        self.own.follow_plugins()
         for detector in map(find_detector, ids):
+            if all(run.configuration.detector.id != detector.id for run in self._runs):
+                self.own.switch_on(detector)
             self._runs.renew(detector)
         self.registered.emit()

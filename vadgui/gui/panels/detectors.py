@@ -1,5 +1,7 @@
 """The list of detectors: a tick switches one on, a click brings up its parameters."""
 
+from collections.abc import Callable
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QWidget
@@ -17,9 +19,11 @@ from vadgui.workspace.runs import Run
 class DetectorsPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self._shell, self._runs = shell, shell.workspace.runs
+        self._shell = shell
+        self._runs = shell.workspace.runs
         self._rows: list[tuple[Detector, Run | None]] = []
-        self._last: dict[Detector, Configuration] = {}
+        self.start_run: Callable[[Detector], object] = lambda each: self._runs.add(Configuration.preset(each))
+        """What a tick does. The window's start puts one in its place that knows the last settings."""
         self.list = QListWidget()
         self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -43,22 +47,25 @@ class DetectorsPanel(QWidget):
             self.list.addItem("") if self.list.count() < len(self._rows) else self.list.takeItem(0)
         self.list.clearSelection()
         for index, (detector, run) in enumerate(self._rows):
-            item, lack = present(self.list.item(index)), detector.missing()
-            item.setText(
-                run.title if run else (detector.name or detector.id) + " (not installed)" * bool(lack)
-            )
+            item = present(self.list.item(index))
+            lack = detector.missing()
+            name = detector.name or detector.id
+            summary = f"{detector.id}: {detector.summary}"
+            if lack:
+                name += " (not installed)"
+                summary += f"\nTo get it: {lack}"
+            item.setText(run.title if run else name)
             item.setCheckState(Qt.CheckState.Checked if run else Qt.CheckState.Unchecked)
             item.setIcon(swatch(theme.current().run_colour(run.colour) if run else QColor(0, 0, 0, 0)))
             item.setForeground(QColor(theme.current().faint if lack else theme.current().ink))
-            item.setToolTip(tip(f"{detector.id}: {detector.summary}" + f"\nTo get it: {lack}" * bool(lack)))
+            item.setToolTip(tip(summary))
             if run and run is self._runs.focus:
                 self.list.setCurrentItem(item)
         self.list.blockSignals(False)
 
     def _toggle(self, item: QListWidgetItem) -> None:
-        detector, run = self._rows[self.list.row(item)]
+        _, run = self._rows[self.list.row(item)]
         if run and item.checkState() == Qt.CheckState.Unchecked:
-            self._last[detector] = run.configuration
             self._runs.remove(run)
         elif item.checkState() == Qt.CheckState.Checked:
             self._switch_on(item)
@@ -68,7 +75,7 @@ class DetectorsPanel(QWidget):
         if lack := detector.missing():
             self._shell.say(f"{detector.name or detector.id} is not installed. To get it: {lack}")
         elif run is None and all(each.configuration.detector is not detector for each in self._runs):
-            self._runs.add(self._last.get(detector) or Configuration.preset(detector))
+            self.start_run(detector)
         self.rebuild_soon()
 
     def _click(self, item: QListWidgetItem) -> None:

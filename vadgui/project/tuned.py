@@ -1,0 +1,140 @@
+"""The user's own detectors and their settings, as versioned JSON that all windows share."""
+
+import threading
+import time
+from collections import deque
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from vadgui import storage
+from vadgui.detectors.contract import Memory
+from vadgui.detectors.parameters import Settings
+from vadgui.errors import VadguiError
+from vadgui.files import file_size
+from vadgui.storage import expect
+
+FORMAT = "vadgui-detectors"
+VERSION = 1
+NAME = "detectors.json"
+_LOCK_WAIT_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Copy:
+    """The settings of a detector, or of one of its duplicates."""
+
+    title: str = ""
+    parameters: Settings = field(default_factory=dict)
+    """All values, or none for an untuned detector, which thus follows its defaults."""
+    memory: Memory = ()
+
+
+@dataclass(frozen=True)
+class Entry:
+    on: bool
+    copies: tuple[Copy, ...] = (Copy(),)
+    """Never empty."""
+
+    @property
+    def tuned(self) -> bool:
+        return any(copy.parameters or copy.memory for copy in self.copies)
+
+
+Entries = dict[str, Entry]
+"""By the detector's id."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """`copies` is None where a detector was only switched on or off."""
+
+    id: str
+    on: bool
+    copies: tuple[Copy, ...] | None = None
+
+    def apply(self, entries: Entries) -> None:
+        old = entries.get(self.id, Entry(self.on))
+        entries[self.id] = replace(old, on=self.on, copies=self.copies or old.copies)
+
+
+def _copy(stored: Any) -> Copy:
+    parameters = expect(stored["parameters"], dict)
+    for value in parameters.values():
+        if not isinstance(value, int | str):
+            expect(value, float)
+    memory = tuple(expect(number, float) for number in expect(stored["memory"], list))
+    return Copy(expect(stored["title"], str), parameters, memory)
+
+
+def _entry(stored: Any) -> Entry:
+    copies = tuple(map(_copy, expect(stored["copies"], list)))
+    return Entry(expect(stored["on"], bool), copies or (Copy(),))
+
+
+def load_entries(path: Path) -> Entries:
+    with storage.reading(path, FORMAT, VERSION) as document:
+        return {name: _entry(stored) for name, stored in document["detectors"].items()}
+
+
+def _is_newer(path: Path) -> bool:
+    try:
+        document = storage.parse_json(path.read_bytes())
+        return document["format"] == FORMAT and document["version"] > VERSION
+    except (VadguiError, KeyError, TypeError):
+        return False
+
+
+class TunedFile:
+    """A window writes only its own changes into what the file holds by then, so it erases no other's."""
+
+    def __init__(self, home: Path) -> None:
+        self.path = home / NAME
+        self._unwritten: deque[Change] = deque()
+        self._writing = threading.Lock()
+
+    def _lock(self) -> FileLock:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.path.with_suffix(".lock"), timeout=_LOCK_WAIT_SECONDS)
+
+    def _read(self) -> tuple[Entries, str]:
+        if not self.path.exists():
+            return {}, ""
+        file_size(self.path)  # a file that cannot be read is not therefore damaged
+        try:
+            return load_entries(self.path), ""
+        except VadguiError as error:
+            if _is_newer(self.path):
+                raise
+            aside = self.path.with_name(f"{self.path.stem}-damaged-{time.strftime('%Y%m%d-%H%M%S')}.json")
+            self.path.rename(aside)
+            return {}, f"Your detectors' settings start afresh; the old file is kept as {aside.name}. {error}"
+
+    def read(self) -> tuple[Entries, str]:
+        """The entries, and a note if the file was damaged and is put aside. A newer file is refused."""
+        if not self.path.exists():
+            return {}, ""
+        with self._lock():
+            return self._read()
+
+    def add(self, change: Change) -> None:
+        """For the next `write`, which another thread may make."""
+        self._unwritten.append(change)
+
+    def write(self) -> str:
+        """Returns a note as `read` does. After a failure, the changes wait for the next attempt."""
+        with self._writing:
+            changes = self._unwritten.copy()
+            if not changes:
+                return ""
+            with self._lock():
+                entries, note = self._read()
+                for change in changes:
+                    change.apply(entries)
+                stored = {name: asdict(entry) for name, entry in entries.items()}
+                storage.store(self.path, FORMAT, VERSION, {"detectors": stored})
+            for _ in changes:
+                self._unwritten.popleft()
+            return note
