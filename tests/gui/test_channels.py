@@ -11,7 +11,7 @@ from vadgui.audio.reading import read_audio
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector
 from vadgui.gui.lanes.strips import LEAST_HEIGHT, lay_out
-from vadgui.workspace.listening import Listening
+from vadgui.workspace.listening import Listening, PlaySettings
 
 ENERGY = [Configuration.preset(find_detector("energy"))]
 
@@ -58,7 +58,7 @@ def test_noise_playback_and_results_follow_a_switch_and_the_view_stays(start, ca
     press(user, "X")
     second = read_audio(call, 1)
     assert np.array_equal(user.workspace.sound.heard.mixture.samples, mix(second, noise).samples)
-    played = Listening(user.workspace, 1, 2, second.sample_rate).read(500, "clean", False)
+    played = Listening(user.workspace, PlaySettings("clean"), 1, 2, second.sample_rate).read(500)
     assert np.array_equal(played, second.samples[second.sample_rate :][:500])
     assert (user.view.start, user.view.end, *user.view.selection) == pytest.approx((-0.5, 0.2, -0.4, 0.1))
     assert run.exact.segments != first.segments and run.pinned is None

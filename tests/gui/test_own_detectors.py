@@ -1,9 +1,10 @@
 import pytest
 
 from tests.gui.driver import wait_until
+from vadgui.detectors import registry
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector
-from vadgui.project.tuned import NAME, Change, TunedFile, load_entries
+from vadgui.project.tuned import NAME, Change, Copy, TunedFile, load_entries
 
 
 @pytest.fixture(autouse=True)
@@ -95,3 +96,26 @@ def test_a_newer_file_is_reported_once(start, talk, stored):
     user.window.detecting.own.save()
     user.settle()
     assert not user.said and stored.read_text() == newer
+
+
+PLUGIN = """
+from vadgui.detectors.baselines.energy import Energy
+
+class Mine(Energy):
+    id = "my-plugin"
+    name = "Mine"
+"""
+
+
+def test_a_plugin_gets_its_settings_back_when_it_is_loaded(start, talk, stored, monkeypatch):
+    monkeypatch.setattr(registry, "_plugins", {})
+    file = TunedFile(stored.parent)
+    file.add(Change("my-plugin", True, (Copy("", {"threshold": 5.0, "withdrawn": 1}),)))
+    file.write()
+    plugin = talk.with_name("mine.py")
+    plugin.write_text(PLUGIN)
+    user = start(talk)
+    user.window.detecting.load_plugins([plugin])
+    user.settle()
+    assert [run.title for run in user.runs] == ["Energy", "Mine"] and thresholds(user)[1] == 5
+    assert "no parameter 'withdrawn'" in user.said
