@@ -12,6 +12,7 @@ from tests.gui.driver import click, wait_until
 from tests.support import EXAMPLE, SAMPLES
 from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.labels.reading import read_labels
+from vadgui.labels.segments import Segments
 from vadgui.project.opening import Request
 from vadgui.project.stored import load_project, project_beside
 
@@ -286,9 +287,78 @@ def test_a_first_version_project_does_not_flatten_the_labels_beside_it(
         assert [tier.name for tier in user.workspace.labels.document.tiers] == ["ann", "bob"]
 
 
-def test_a_label_file_that_has_gone_is_reported(labels, window):
+def test_a_label_file_that_has_gone_is_exported_again(labels, window, pick):
     user = window()
     add(user, 10)
     labels.unlink()
     press(user, "Ctrl+Shift+L")
     assert "not saved" in user.said and "talk.txt" in user.said and user.workspace.unsaved
+    pick(labels)
+    user.offer("Export labels…")
+    new = add(user, 12)
+    press(user, "Ctrl+Shift+L")
+    assert in_file(labels) == user.speech and new in user.speech and not user.workspace.unsaved
+
+
+def test_an_export_into_a_corpus_file_can_replace_this_recording_alone(labels, window, pick, answer):
+    (corpus := labels.with_name("corpus.rttm")).write_text(CORPUS)
+    user = window()
+    pick(corpus)
+    questions = answer("Replace this recording alone")
+    user.menu("Export all tiers")
+    rows = [line.split() for line in corpus.read_text().splitlines()]
+    assert [(float(row[3]), float(row[4])) for row in rows if row[1] == "talk"] == [(2, 2), (6, 2)]
+    others = [" ".join(row) for row in rows if row[1] != "talk"]
+    assert others == [line for line in CORPUS.splitlines() if "talk" not in line]
+    assert "'before'" in questions[0] and user.workspace.labels_path == labels
+
+
+def test_another_recordings_edit_in_a_corpus_file_is_no_conflict(corpus, window, answer):
+    user = window()
+    add(user, 10)
+    corpus.write_text(CORPUS.replace("0.25", "0.75"))
+    questions = answer("Cancel")
+    press(user, "Ctrl+Shift+L")
+    assert not questions and "0.75" in corpus.read_text() and not user.workspace.unsaved
+
+
+def test_keeping_both_copies_the_whole_file_with_its_uem(corpus, window, answer, pick):
+    corpus.with_suffix(".uem").write_text(uem := "talk 1 0.000 14.000\n")
+    user = window()
+    add(user, 10)
+    corpus.write_text(theirs := CORPUS.replace("3.00", "3.50"))
+    answer("Keep both…")
+    pick(copy := corpus.with_name("mine.rttm"))
+    press(user, "Ctrl+Shift+L")
+    assert corpus.read_text() == theirs and copy.with_suffix(".uem").read_text() == uem
+    assert set(CORPUS.splitlines()) < set(copy.read_text().splitlines()) and not user.workspace.unsaved
+
+
+def test_texts_that_an_rttm_drops_stay_unsaved(corpus, window):
+    user = window()
+    labels = user.workspace.labels
+    labels.edit_rows("Type a text", Segments.span(2, 4, "hello"))
+    press(user, "Ctrl+Shift+L")
+    assert "project can keep the segments' texts" in user.said and user.workspace.unsaved
+
+
+def test_a_first_version_autosave_is_recovered(labels, window, talk, tmp_path):
+    text = (SAMPLES / "project-v1.vadgui").read_text().replace("talk.flac", "../../talk.flac")
+    (folder := tmp_path / "home/autosave").mkdir(parents=True)
+    (old := folder / "old.vadgui").write_text(text.replace('_to": null', '_to": "../../a.vadgui"'))
+    user = window()
+    user.window.opening.open(Request(old), recovering=True)
+    user.settle()
+    assert user.speech == [(1.5, 3.25, "größer"), (4, 5, "")] and user.workspace.unsaved
+    press(user, "Ctrl+S")
+    assert list(load_project(talk.with_name("a.vadgui")).reference.speech) == user.speech
+
+
+def test_each_message_keeps_its_own_offer(user):
+    taken = []
+    user.window.shell.say("One", {"First": lambda: taken.append(1)})
+    user.window.shell.say("Two", {"Second": lambda: taken.append(2)})
+    user.offer("Second")
+    assert user.said == "One"
+    user.offer("First")
+    assert taken == [2, 1] and not user.window.shell.banner.isVisible()

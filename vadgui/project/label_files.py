@@ -1,30 +1,78 @@
-"""Putting a document into a label file that it was not read from, so that later saves can go there."""
+"""Putting a document into a label file, and reading back what the file then holds."""
 
+import shutil
+import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vadgui.errors import VadguiError
+from vadgui.files import write_with_backup
 from vadgui.labels.changes import changes_between
 from vadgui.labels.choices import ALL_TIERS, Audio, Choices
 from vadgui.labels.document import Document
 from vadgui.labels.formats.model import Edit
 from vadgui.labels.formats.rttm import recording_id
 from vadgui.labels.parsing import parse_file
-from vadgui.labels.reading import read_labels, rows_of, settled_source, tier_of_recording
+from vadgui.labels.reading import read_labels, rows_of, settled_source, tier_of_recording, uem_beside
 from vadgui.labels.saving import LabelSource, contents_of, save_labels
+from vadgui.labels.segments import Segments
 from vadgui.labels.verifying import titles_if_same
 from vadgui.labels.writing import write_document
 
+_ROUNDING_SECONDS = 0.002
+"""A UEM gives each edge to the millisecond."""
+
 
 @dataclass(frozen=True)
-class Exported:
+class Written:
     source: LabelSource | None
     """None if the file does not hold every tier, or cannot be changed in place."""
     notes: list[str]
+    left_out: frozenset[str] = frozenset()
+    """Which of the document's "ignored", "checked" and "texts" did not read back."""
 
 
-def export_document(path: Path, document: Document, audio: Audio, format_name: str) -> Exported:
+def _same_ranges(ours: Segments, written: Segments, audio: Audio) -> bool:
+    end = audio.duration or float("inf")
+    ours = ours.within(0, end)
+    written = written.within(0, end)
+    differing = (ours | written).duration - (ours & written).duration
+    return differing <= _ROUNDING_SECONDS * len(ours)
+
+
+def _read_back(source: LabelSource, document: Document, audio: Audio, notes: list[str]) -> Written:
+    contents = contents_of(source, audio)
+    has_texts = any(any(tier.rows.texts) for tier in document.tiers)
+    held = {
+        "ignored": _same_ranges(document.ignored, contents.ignored, audio),
+        "checked": _same_ranges(document.checked, contents.file.checked, audio),
+        "texts": not has_texts or any(row[2] for tier in contents.tiers for row in tier.rows),
+    }
+    return Written(source, notes, frozenset(part for part, is_held in held.items() if not is_held))
+
+
+def save_in_place(source: LabelSource, document: Document, audio: Audio, *, overwrite: bool) -> Written:
+    """Raises `Changed`, unless `overwrite`, and `CannotHold`."""
+    saved = save_labels(source, document, audio, overwrite=overwrite)
+    return _read_back(saved.source, document, audio, saved.notes)
+
+
+def save_copy(source: LabelSource, path: Path, document: Document, audio: Audio) -> Written:
+    """What saving in place would make of the source and its UEM goes to `path`, and the source stays."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / path.name
+        shutil.copyfile(source.path, draft)
+        uem = uem_beside(source.path)
+        if uem and uem.is_file():
+            shutil.copyfile(uem, draft.with_suffix(".uem"))
+        saved = save_labels(replace(source, path=draft), document, audio, overwrite=True)
+        made = [each for each in (draft, uem_beside(draft)) if each and each.is_file()]
+        write_with_backup({path.with_name(each.name): each.read_bytes() for each in made})
+    return _read_back(replace(saved.source, path=path), document, audio, saved.notes)
+
+
+def export_document(path: Path, document: Document, audio: Audio, format_name: str) -> Written:
     """Replace the whole file."""
     shortfalls = write_document(path, document, audio, format_name)
     notes = [f"{path.name} is saved, but {note}." for note in shortfalls]
@@ -33,11 +81,11 @@ def export_document(path: Path, document: Document, audio: Audio, format_name: s
         source = read_labels(path, choices, audio, open_tiers=True).source
         written = contents_of(source, audio).tiers
     except VadguiError:
-        return Exported(None, notes)
+        return Written(None, notes)
     titles = titles_if_same(Edit(changes_between(document, document), {}, source.per_second), written)
     if titles is None or not source.writable:
-        return Exported(None, notes)
-    return Exported(replace(source, titles=titles), notes)
+        return Written(None, notes)
+    return _read_back(replace(source, titles=titles), document, audio, notes)
 
 
 def lists_other_recordings(path: Path, audio: Audio) -> bool:
@@ -49,10 +97,9 @@ def lists_other_recordings(path: Path, audio: Audio) -> bool:
     return False
 
 
-def export_recording(path: Path, document: Document, audio: Audio) -> Exported:
+def export_recording(path: Path, document: Document, audio: Audio) -> Written:
     """Replace or add this recording's rows in a file that lists several."""
     file = parse_file(path)
     recording = tier_of_recording(file, audio.name) or recording_id(audio.name)
     source, _ = settled_source(path, file, recording, rows_of(file, ALL_TIERS), Choices(), audio)
-    saved = save_labels(source, document, audio, overwrite=True)
-    return Exported(saved.source, saved.notes)
+    return save_in_place(source, document, audio, overwrite=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from vadgui.labels.document import Document, Tier
 from vadgui.labels.saving import LabelSource
 from vadgui.labels.writing import FORMATS
+from vadgui.project.label_files import Written
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class LabelFileState:
 
     None where a project says only that the file lacks some of its edits.
     """
+    left_out: frozenset[str] = frozenset()
+    """What the last save showed that the file has no place for, as in `Written`."""
 
     def lacks_edits(self, document: Document) -> bool:
         """Whether `document` has edits that a label file could hold, and this one does not."""
@@ -31,19 +34,20 @@ class LabelFileState:
             "choice of tiers that count": any(ours.counts != theirs.counts for ours, theirs in tiers),
             "tiers' channels": any(ours.channel != theirs.channel for ours, theirs in tiers),
             "choice of texts that count": any(ours.texts != theirs.texts for ours, theirs in tiers),
+            "segments' texts": "texts" in self.left_out and any(any(tier.rows.texts) for tier, _ in tiers),
         }
         return [what for what, differs in differences.items() if differs]
 
     def holds_all(self, document: Document) -> bool:
         return not self.lacks_edits(document) and not self.cannot_hold(document)
 
-    def after_saving(self, document: Document, source: LabelSource | None) -> "LabelFileState":
-        state = replace(self, source=source)
+    def after_saving(self, document: Document, written: Written) -> "LabelFileState":
+        state = replace(self, source=written.source, left_out=written.left_out)
         return replace(state, held=state._storable(document))
 
     def _storable(self, document: Document) -> Document:
         """`document` without the edits that the file has no place for."""
-        ranges_held = _ranges_held(self.source)
+        ranges_held = set(_ranges_held(self.source)) - self.left_out
         before = self.held or Document()
         return replace(
             document,

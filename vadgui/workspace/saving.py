@@ -11,8 +11,7 @@ from vadgui.errors import VadguiError, describe
 from vadgui.files import EXAMPLES
 from vadgui.labels.document import Document
 from vadgui.labels.reading import Audio
-from vadgui.labels.saving import Saved, save_labels
-from vadgui.project.label_files import Exported
+from vadgui.project.label_files import Written, save_in_place
 from vadgui.project.opening import Opened
 from vadgui.project.stored import Project, save_project
 from vadgui.workspace.events import Event
@@ -75,7 +74,7 @@ class Saving:
         elif self.project_path:
             self.file = LabelFileState(opened.source, opened.document)
         else:
-            self.file = LabelFileState().after_saving(opened.document, opened.source)
+            self.file = LabelFileState().after_saving(opened.document, Written(opened.source, []))
         self._saved = None
         if project and not recovered and (shown := self._snapshot()):
             self._saved = replace(shown, document=project.document, audio=project.audio)
@@ -158,7 +157,7 @@ class Saving:
         self._in_turn(start)
 
     def save_labels(
-        self, audio: Audio, then: Callable[[Saved], None], failed: Failed, *, overwrite: bool = False
+        self, audio: Audio, then: Callable[[Written], None], failed: Failed, *, overwrite: bool = False
     ) -> None:
         """Into the file that they came from. `failed` may get a `Changed` or a `CannotHold`."""
 
@@ -170,17 +169,19 @@ class Saving:
                 failed(VadguiError("These labels have no file to be saved to."))
                 return
 
-            def note(saved: Saved) -> None:
+            def note(written: Written) -> None:
                 if self.file is state:
-                    self.file = state.after_saving(document, saved.source)
+                    self.file = state.after_saving(document, written)
 
-            self._write(lambda: save_labels(source, document, audio, overwrite=overwrite), note, then, failed)
+            self._write(
+                lambda: save_in_place(source, document, audio, overwrite=overwrite), note, then, failed
+            )
 
         self._in_turn(start)
 
     def export_labels(
         self,
-        export: Callable[[Document], Exported],
+        export: Callable[[Document], Written],
         then: Callable[[list[str]], None],
         *,
         becomes_source: bool,
@@ -191,14 +192,14 @@ class Saving:
             state = self.file
             document = self._labels.document
 
-            def note(exported: Exported) -> None:
-                if exported.source is None:
+            def note(written: Written) -> None:
+                if written.source is None:
                     return
-                self._exported = state.after_saving(document, exported.source)
+                self._exported = state.after_saving(document, written)
                 if becomes_source and self.file is state:
                     self.file = self._exported
 
-            self._write(lambda: export(document), note, lambda exported: then(exported.notes), None)
+            self._write(lambda: export(document), note, lambda written: then(written.notes), None)
 
         self._in_turn(start)
 

@@ -31,13 +31,16 @@ def ask_whose(shell: Shell, path: Path, theirs: str) -> str:
 
 
 def own_copy(path: Path, suffix: str) -> Path:
-    """An unused name beside `path`, which ends in `suffix`."""
+    """An unused name beside `path`, which ends in `suffix`.
+
+    It sorts after `path`, so that a folder's recordings still find the original first.
+    """
     stem = path.name.removesuffix(suffix)
-    copy = path.with_name(f"{stem}-mine{suffix}")
+    copy = path.with_name(f"{stem}_mine{suffix}")
     number = 1
     while copy.exists():
         number += 1
-        copy = path.with_name(f"{stem}-mine-{number}{suffix}")
+        copy = path.with_name(f"{stem}_mine_{number}{suffix}")
     return copy
 
 

@@ -11,9 +11,15 @@ from vadgui.gui.widgets import ask, present
 from vadgui.labels.document import Document
 from vadgui.labels.reading import Ambiguous, Choices, Imported, read_labels
 from vadgui.labels.reference import Reference
-from vadgui.labels.saving import Changed, LabelSource, Saved
+from vadgui.labels.saving import Changed, LabelSource
 from vadgui.labels.writing import FORMATS, document_losses, losses, shortfalls, write_labels
-from vadgui.project.label_files import Exported, export_document, export_recording, lists_other_recordings
+from vadgui.project.label_files import (
+    Written,
+    export_document,
+    export_recording,
+    lists_other_recordings,
+    save_copy,
+)
 from vadgui.workspace.events import Event
 from vadgui.workspace.label_file import LabelFileState, with_choices_of
 from vadgui.workspace.saving import is_example
@@ -51,15 +57,15 @@ class LabelSaving:
         return ""
 
     def _offer_export(self, reason: str, then: Then) -> None:
-        offer = {"Export labels…": partial(self.export_tiers, then)}
+        offer = {"Export labels…": partial(self.export_tiers, then, move=True)}
         self._shell.say(f"{reason} You can export the labels instead.", offer)
 
-    def _saved(self, before: LabelSource, then: Then, saved: Saved) -> None:
-        path = saved.source.path
-        if saved.source.digest == before.digest:
+    def _saved(self, before: LabelSource, then: Then, saved: Written) -> None:
+        path = before.path
+        if present(saved.source).digest == before.digest:
             self._shell.report_saved(f"Saved {path}")
         else:
-            self._shell.report_saved(f"Saved {path}. What it held before is beside it, as {path.name}.bak.")
+            self._shell.report_saved(f"Saved {path.name}. Its backup is {path.name}.bak, beside it.")
         for note in saved.notes:
             self._shell.say(note)
         self._save_project_too(then)
@@ -87,7 +93,26 @@ class LabelSaving:
         elif answer == THEIRS:
             self.load(path, then)
         elif answer == BOTH:
-            self.export_tiers(then, own_copy(path, path.suffix), move=True)
+            self._save_copy(present(self._saving.file.source), then)
+
+    def _save_copy(self, source: LabelSource, then: Then) -> None:
+        suffix = source.path.suffix
+        target = self._shell.pick_target(
+            "Save your labels", own_copy(source.path, suffix), {"Labels": suffix}
+        )
+        if target is None:
+            return
+        path = target[0]
+        if self._is_source(path):
+            self.save(then)
+            return
+
+        def written(notes: list[str]) -> None:
+            self._report(path, notes)
+            self._save_project_too(then)
+
+        copy = partial(save_copy, source, path, audio=self._workspace.audio)
+        self._saving.export_labels(copy, written, becomes_source=True)
 
     def load(self, path: Path, then: Then = nothing) -> None:
         """Take what the file holds now, as a step that can be undone."""
@@ -116,11 +141,9 @@ class LabelSaving:
 
         self._workspace.jobs.submit("import", work, done, failed)
 
-    def export_tiers(
-        self, then: Then = nothing, suggestion: Path | None = None, *, move: bool = False
-    ) -> None:
+    def export_tiers(self, then: Then = nothing, *, move: bool = False) -> None:
         """Later saves go to the new file if `move` says so, or if they have nowhere else to go."""
-        if target := self._pick("Export all tiers", suggestion or self._suggestion()):
+        if target := self._pick("Export all tiers", self._suggestion()):
             self._export_document(*target, then, move=move)
 
     def export_reference(self) -> None:
@@ -169,7 +192,8 @@ class LabelSaving:
             return
         audio = self._workspace.audio
         document = self._workspace.labels.document
-        becomes_source = move or not self._saving.can_save_labels
+        has_source = self._saving.can_save_labels and present(self._workspace.labels_path).is_file()
+        becomes_source = move or not has_source
 
         def written(notes: list[str]) -> None:
             self._report(path, notes)
@@ -179,7 +203,7 @@ class LabelSaving:
                 then()
 
         def write(*, whole: bool) -> None:
-            def export(latest: Document) -> Exported:
+            def export(latest: Document) -> Written:
                 if whole:
                     return export_document(path, latest, audio, format_name)
                 return export_recording(path, latest, audio)
