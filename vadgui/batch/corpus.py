@@ -59,7 +59,7 @@ def load_labelled(
     if opened.undecided:
         # The window would ask how to read this file. Reading it without an answer raises that question.
         read_labels(opened.undecided, audio=Audio.of(recording))
-    if opened.reference.labelled and (opened.project or opened.labels_path):
+    if opened.reference.labelled:
         return Labelled(recording, opened.reference)
     if opened.notes and not opened.project:
         raise VadguiError(opened.notes[0])

@@ -12,12 +12,12 @@ from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import scored_region, scores_by_class, with_ranking
 from vadgui.scoring.metrics import METRICS, Figures, compare
 from vadgui.workspace.events import Event
+from vadgui.workspace.labels import Labels
 from vadgui.workspace.outcome import Outcome
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
 SCOPES = {"whole": "Whole file", "selection": "Selection", "checked": "Checked ranges"}
-NEEDS_LABELS = "This recording has no labels to score against. Import or draw some, or see the Labels menu."
 _CURVE_POINTS, _QUANTILES = 300, 2000
 
 
@@ -55,6 +55,15 @@ class Entry:
         value = self.outcome.configuration.settings["threshold"]
         value = self.outcome.result.found.get("threshold") if value == AUTO else value
         return None if isinstance(value, str) else value
+
+
+def why_unscored(labels: Labels) -> str:
+    """Empty if there is a reference to score against."""
+    if labels.reference.labelled:
+        return ""
+    if not labels.document.counted(labels.channel):
+        return "No tier counts as speech, so there is nothing to score against. Tick one."
+    return "This recording has no labels to score against. Import or draw some, or see the Labels menu."
 
 
 def _card(lane: Outcome | Segments, reference: Reference, within: Segments, collar: float) -> Card:

@@ -7,6 +7,7 @@ from pathlib import Path
 from PyQt6.QtGui import QAction
 
 from vadgui.errors import VadguiError
+from vadgui.gui.commands.corrected import CorrectedCommands
 from vadgui.gui.commands.starting import StartCommands
 from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.playback import Player
@@ -48,6 +49,7 @@ class ReviewCommands:
         shell.add(menu, "Ta&ke the detectors' view", self.reviewer.take_detectors, "D", when=has_selection)
         menu.addSeparator()
         self.starting = StartCommands(shell, self.reviewer)
+        self.corrected = CorrectedCommands(shell, files)
         shell.workspace.runs.changed.connect(self._search_if_waiting)
         shell.workspace.opened.connect(self._stop_waiting)
 

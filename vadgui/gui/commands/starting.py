@@ -10,6 +10,7 @@ from vadgui.workspace.reviewing import Reviewer
 from vadgui.workspace.runs import Run
 
 _NO_LABELS = "No labels yet, so no scores. Start from a detector, or for clean speech from the energy rule."
+_BY_RUN = "Start from"
 _BY_RULE = "Use the energy rule"
 
 
@@ -44,14 +45,16 @@ class StartCommands:
         shell.workspace.labels.settled.connect(self._follow_labels)
 
     def _follow_opening(self) -> None:
+        """Where tiers came but none counts yet, ticking one is the way on."""
+        labels = self._workspace.labels
         self._awaited = None
-        if not self._workspace.labels.reference.labelled:
+        if not labels.reference.labelled and labels.document.counted(labels.channel):
             self._offer()
 
     def _offer(self) -> None:
         offers = {}
         if run := self._workspace.runs.focus:
-            offers[f"Start from {run.title}"] = partial(self._shell.guarded, self._start_from_focus)
+            offers[f"{_BY_RUN} {run.title}"] = partial(self._shell.guarded, self._start_from_focus)
         offers[_BY_RULE] = partial(self._shell.guarded, self._derive)
         self._shell.say(_NO_LABELS, offers)
 
@@ -66,8 +69,9 @@ class StartCommands:
         if self._workspace.labels.reference.labelled:
             self._awaited = None
             banner = self._shell.banner
-            if any(each.text() == _BY_RULE for each in banner.buttons):
-                others = [line for line in banner.lines if line != _NO_LABELS]
+            others = [line for line in banner.lines if line != _NO_LABELS]
+            only_our_offers = all(each.text().startswith((_BY_RUN, _BY_RULE)) for each in banner.buttons)
+            if _NO_LABELS in banner.lines and only_our_offers:
                 banner.dismiss()
                 for line in others:
                     banner.say(line)

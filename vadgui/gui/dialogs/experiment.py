@@ -24,7 +24,7 @@ from vadgui.workspace.scoreboard import Scoreboard
 Material = Callable[[Progress], tuple[list[Case], list[str]]]
 _NEEDS_LABELS = (
     "This needs labels to score against, and the recording has none. "
-    "Import or draw some, or choose a folder with labelled files."
+    "Import or draw some, tick a tier, or choose a folder with labelled files."
 )
 
 

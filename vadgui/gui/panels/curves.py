@@ -13,7 +13,7 @@ from vadgui.gui import theme
 from vadgui.gui.plots import Plot
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column, label, present, row
-from vadgui.workspace.scoreboard import NEEDS_LABELS, Entry, Scoreboard
+from vadgui.workspace.scoreboard import Entry, Scoreboard, why_unscored
 
 KINDS = ("ROC", "DET", "Histogram")
 _DET_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8)
@@ -56,7 +56,7 @@ class CurvesPanel(QWidget):
     def _draw(self) -> None:
         self._draw_histogram() if self._kind == "Histogram" else self._draw_curves()
         if self._shell.is_open() and not self._shell.workspace.labels.reference.labelled:
-            self.hint.setText(NEEDS_LABELS)
+            self.hint.setText(why_unscored(self._shell.workspace.labels))
 
     def _draw_curves(self) -> None:
         plot, colours = self.plot, theme.current()

@@ -1,5 +1,6 @@
 """A folder's recordings, each with its state and how much of it is in doubt."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,12 +22,21 @@ _PAUSE_MS = 700
 """The folder is judged again once the detectors have been left alone for this long."""
 
 
+def _common_folder(paths: list[Path]) -> Path:
+    try:
+        return Path(os.path.commonpath([path.parent for path in paths]))
+    except ValueError:  # on several drives
+        return paths[0].parent
+
+
 class FilesPanel(QWidget):
     listed = new_signal()
 
     def __init__(self, shell: Shell, opening: OpeningCommands) -> None:
         super().__init__()
         self.opening = opening
+        self.root = Path()
+        """The folder that was opened, or else the one that holds all the files."""
         self.tree = FileList()
         self.survey = Survey(shell.workspace)
         self._shell = shell
@@ -85,21 +95,23 @@ class FilesPanel(QWidget):
                 raise VadguiError(f"{folder}: holds no audio files")
             return paths
 
-        self._workspace.jobs.submit("folder", find, partial(self.open_files, then=then), title="Listing")
+        self._workspace.jobs.submit(
+            "folder", find, partial(self.open_files, then=then, root=folder.absolute()), title="Listing"
+        )
 
-    def open_files(self, paths: list[Path], then: Callable[[], None] = lambda: None) -> None:
+    def open_files(
+        self, paths: list[Path], then: Callable[[], None] = lambda: None, root: Path | None = None
+    ) -> None:
+        self.root = root or _common_folder(paths)
         self.tree.set_paths(paths)
         self.survey.set_paths(paths)
         self._empty.hide()
         self._shell.refresh()
         self.listed.emit()
-        self.read_states()
+        self._states = {}
+        self._workspace.jobs.submit("states", partial(states, paths), self._take_states)
         self._asked = self.paths[0]
         self.opening.open(Request(self._asked), then=then)
-
-    def read_states(self) -> None:
-        self._states = {}
-        self._workspace.jobs.submit("states", partial(states, self.paths), self._take_states)
 
     def with_doubts(self) -> list[Path]:
         """The other files that have doubts or are not judged yet, from the next one on and round again."""

@@ -10,7 +10,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, column, label, present, row, soon, tip
 from vadgui.labels.reference import ENERGY_RULE
 from vadgui.scoring.metrics import METRICS, percent
-from vadgui.workspace.scoreboard import NEEDS_LABELS, SCOPES, Entry, Scoreboard
+from vadgui.workspace.scoreboard import SCOPES, Entry, Scoreboard, why_unscored
 
 ROWS = [key for key in METRICS if key != "precision"]
 
@@ -122,7 +122,7 @@ class ScoresPanel(QWidget):
     def _note(self) -> str:
         reference, scope = self._shell.workspace.labels.reference, self._board.scope
         if self._shell.is_open() and not reference.labelled:
-            return NEEDS_LABELS
+            return why_unscored(self._shell.workspace.labels)
         if not self._shown:
             return "Tick a detector to see its scores here."
         if scope == "selection" and not self._shell.workspace.view.has_selection:
