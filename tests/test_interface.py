@@ -120,10 +120,11 @@ FLAGS = {
     "window": f"--labels --detector --plugin --channel --screenshot --version {NOISE_FLAGS}",
     "detectors": "--plugin",
     "detect": (
-        f"--detector --preset --set --plugin --channel --noise-range --labels --output --format {LABEL_FLAGS}"
+        "--detector --preset --set --plugin --channel --noise-range --labels --output --format --into --as "
+        f"{LABEL_FLAGS}"
     ),
     "mix": f"--channel --labels --output {NOISE_FLAGS} {LABEL_FLAGS}",
-    "convert": f"--audio --output --format --merge --force {LABEL_FLAGS}",
+    "convert": f"--audio --output --format --merge --force --into --as --all-tiers {LABEL_FLAGS}",
     "score": f"--audio --duration --collar --uem --json --hypothesis-tier {LABEL_FLAGS}",
     "tune": (
         "--labels --metric --collar --detector --preset --set --plugin --parameter --trials --output "
@@ -135,7 +136,7 @@ FLAGS = {
     ),
 }
 SHORT_FLAGS = {"--detector": "-d", "--output": "-o", "--parameter": "-p"}
-VALUE_COUNTS = {"--version": 0, "--merge": 0, "--force": 0, "--json": 0, "--noise-range": 2}
+VALUE_COUNTS = {"--version": 0, "--merge": 0, "--all-tiers": 0, "--force": 0, "--json": 0, "--noise-range": 2}
 """Every other flag takes one value."""
 FLAG_DEFAULTS = {
     "--preset": "default",
@@ -165,7 +166,10 @@ COMMAND_LINES = [
     ("detect", "talk.flac -d ltsv"),
     ("detect", "talk.flac --preset tuned.json"),
     ("mix", "talk.flac --noise white --snr -5 -o noisy.wav"),
+    ("detect", "talk.flac -d ltsv --into talk.TextGrid --as ltsv"),
     ("convert", "talk.txt"),
+    ("convert", "talk.txt --into corpus.rttm --as talk"),
+    ("convert", "talk.rttm --all-tiers -o talk.TextGrid"),
     ("score", "talk.txt found.txt --audio talk.flac"),
     ("score", "talk.txt found.txt --duration 10"),
     ("tune", "talk.flac -d ltsv"),

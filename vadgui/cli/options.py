@@ -18,7 +18,9 @@ from vadgui.errors import VadguiError
 from vadgui.labels.formats.model import UNITS
 from vadgui.labels.reading import Audio, Choices
 from vadgui.labels.reference import Reference
-from vadgui.labels.writing import FORMATS, format_of, render, shortfalls, write_labels
+from vadgui.labels.document import Document
+from vadgui.labels.inserting import put_into
+from vadgui.labels.writing import FORMATS, document_shortfalls, render_document, write_document, format_of, render, shortfalls, write_labels
 
 Arguments = argparse.Namespace
 
@@ -198,24 +200,46 @@ def choices_of(arguments: Arguments) -> Choices:
 
 
 def add_label_output(parser: Parser) -> None:
-    parser.add_argument(
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument(
         "-o", "--output", type=Path, metavar="LABELS", help="the extension picks the format (default: print)"
+    )
+    target.add_argument(
+        "--into", type=Path, metavar="FILE", help="replace or add one tier or recording in this file"
+    )
+    parser.add_argument(
+        "--as", dest="name", default="", metavar="NAME", help="the name of that tier or recording"
     )
     parser.add_argument(
         "--format", choices=list(FORMATS), default="", help="the format, where the extension leaves it open"
     )
 
 
-def put_labels(arguments: Arguments, reference: Reference, audio: Audio, format_name: str) -> None:
-    if arguments.output:
-        write_labels(arguments.output, reference, audio, format_name)
-        warn(*shortfalls(reference, format_name))
+def put_labels(arguments: Arguments, labels: Reference | Document, audio: Audio, format_name: str) -> None:
+    """A document is written with all its tiers."""
+    if arguments.into:
+        document = labels if isinstance(labels, Document) else Document.of(labels)
+        warn(*put_into(arguments.into, document, arguments.name, audio, choices_of(arguments), format_name))
+    elif isinstance(labels, Document) and arguments.output:
+        warn(*write_document(arguments.output, labels, audio, format_name))
+    elif isinstance(labels, Document):
+        sys.stdout.write(render_document(labels, format_name, audio))
+        warn(*document_shortfalls(labels, format_name))
+    elif arguments.output:
+        write_labels(arguments.output, labels, audio, format_name)
+        warn(*shortfalls(labels, format_name))
     else:
-        sys.stdout.write(render(reference, format_name, audio))
+        sys.stdout.write(render(labels, format_name, audio))
 
 
 def output_format(arguments: Arguments) -> str:
-    return arguments.format or (format_of(arguments.output) if arguments.output else "audacity")
+    """It is empty for an existing file that labels go into, which keeps its own."""
+    if arguments.name and not arguments.into:
+        raise VadguiError("--as needs --into")
+    if arguments.into and arguments.into.exists():
+        return ""
+    target = arguments.into or arguments.output
+    return arguments.format or (format_of(target) if target else "audacity")
 
 
 def refuse_overwrite(output: Path | None, *inputs: Path | None) -> None:

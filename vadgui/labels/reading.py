@@ -25,6 +25,7 @@ from vadgui.labels.tiers import document_tiers, group_of, tiers_in_seconds
 
 _SHORTEST_IGNORED = 0.001
 """A UEM gives its times to the millisecond, so a shorter gap is rounding."""
+TICK_TIERS = "it has several tiers; tick those that count as speech"
 _NO_CHOICES = Choices()
 _NO_AUDIO = Audio()
 _SPEECH_TIERS = ("speech", "vad", "sad", "silences")
@@ -47,6 +48,8 @@ class Imported:
     document: Document
     """Every tier or speaker of the recording."""
     source: LabelSource
+    has_speakers: bool
+    """Whether the document's tiers are speakers."""
 
 
 def is_speech(text: str, file: LabelFile, choices: Choices) -> bool:
@@ -176,7 +179,7 @@ def _tier_to_read(
     except Ambiguous:
         if file.by_recording or not open_tiers:
             raise
-        notes.append("it has several tiers; tick those that count as speech")
+        notes.append(TICK_TIERS)
         return None
     if choices.tier or not tier:
         return tier
@@ -254,6 +257,7 @@ def _interpret(path: Path, file: LabelFile, choices: Choices, audio: Audio, *, o
         tier if tier and file.by_recording and tier != ALL_TIERS else "",
         document,
         replace(source, digest=digest_of(file, recording, scored), titles=titles),
+        any(each.speaker for each in tiers),
     )
 
 
