@@ -109,7 +109,7 @@ PARAMETERS = {
 NOISES = "white pink brown speech-shaped babble hum50 hum60 car bursts varying"
 SCORE_KEYS = "accuracy miss_rate false_alarm_rate precision f1 detection_error_rate dcf fec msc over nds"
 CHOICES = {
-    "--format": "audacity textgrid rttm wavesurfer htk csv tsv json uem",
+    "--format": "audacity textgrid rttm wavesurfer htk csv tsv json uem elan",
     "--level": "reference active whole",
     "--metric": f"{SCORE_KEYS} auc eer",
     "--units": "seconds milliseconds samples 100ns",

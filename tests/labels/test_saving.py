@@ -70,7 +70,11 @@ def added(document, tier, *row):
 
 
 def rows_by_name(document):
-    return Counter((tier.name, *row) for tier in document.tiers for row in tier.rows)
+    return Counter(
+        (tier.name, start, end, text.replace("_", " "))
+        for tier in document.tiers
+        for start, end, text in tier.rows
+    )
 
 
 def difference(before, after):
@@ -148,13 +152,33 @@ def test_an_edit_and_its_undoing_keep_the_encoding(tmp_path, name, encoding, mar
     ("name", "edit", "old", "new"),
     [
         ("a.rttm", lambda d: reshaped(d, 0, 0, 0.25, 2), "0.500 1.500", "0.250 1.750"),
-        ("a.rttm", lambda d: added(d, 2, 4.2, 4.3, ""), "0.7 <NA>\n", "0.7 <NA>\nSPEAKER talk  1 4.200 0.100 <NA> <NA> B <NA> <NA>\n"),
-        ("a.rttm", lambda d: added(d.with_rows(d.tiers[1], Segments.of()), 2, 4.5, 6.5, ""), "A 0.6", "B 0.6"),
+        (
+            "a.rttm",
+            lambda d: added(d, 2, 4.2, 4.3, ""),
+            "0.7 <NA>\n",
+            "0.7 <NA>\nSPEAKER talk  1 4.200 0.100 <NA> <NA> B <NA> <NA>\n",
+        ),
+        (
+            "a.rttm",
+            lambda d: added(d.with_rows(d.tiers[1], Segments.of()), 2, 4.5, 6.5, ""),
+            "A 0.6",
+            "B 0.6",
+        ),
         ("a.txt", lambda d: reshaped(d, 0, 0, 0.5, 2.125), "2,00", "2,125"),
-        ("a.txt", lambda d: d.with_rows(d.tiers[0], d.tiers[0].rows.take(slice(1, 2))), "0,50\t2,00\té\n\\\t100\t200\n", ""),
+        (
+            "a.txt",
+            lambda d: d.with_rows(d.tiers[0], d.tiers[0].rows.take(slice(1, 2))),
+            "0,50\t2,00\té\n\\\t100\t200\n",
+            "",
+        ),
         ("a.txt", lambda d: added(d, 0, 2, 2.5, ""), "200\n", "200\n2,00\t2,50\tspeech\n"),
-        ("a.txt", lambda d: added(d, 0, 8, 9, "c d"), "\tb", "\tb\n8,00\t9,00\tc d"),
-        ("a.txt", lambda d: d.with_rows(d.tiers[2], points.move(d.tiers[2].rows, 0, 3.5)), "3,00\t3,00", "3,50\t3,50"),
+        ("a.txt", lambda d: added(d, 0, 8, 9, "c d"), "6,00\tb", "6,00\tb\n8,00\t9,00\tc d"),
+        (
+            "a.txt",
+            lambda d: d.with_rows(d.tiers[2], points.move(d.tiers[2].rows, 0, 3.5)),
+            "3,00\t3,00",
+            "3,50\t3,50",
+        ),
         ("htk.lab", lambda d: reshaped(d, 0, 1, 0.5, 2, "u"), "é", "u"),
         ("htk.lab", lambda d: reshaped(d, 0, 2, 4, 5.5, "u"), "50000000 a^b-c", "55000000 a^b-u"),
         ("wavesurfer.lab", lambda d: reshaped(d, 0, 0, 1, 2), "0.5", "1.0"),
@@ -166,7 +190,7 @@ def test_an_edit_and_its_undoing_keep_the_encoding(tmp_path, name, encoding, mar
         ("ms.tsv", lambda d: added(d, 1, 3, 3.5, "d"), "\tb\n", "\tb\ntalk\tB\t3000\t3500\td\n"),
         ("ms.tsv", lambda d: tier_edits.rename_tier(d, d.tiers[1], "Bo"), "\tB\t", "\tBo\t"),
     ],
-)  # fmt: skip
+)
 def test_an_edit_changes_that_alone(tmp_path, name, edit, old, new):
     path, source, document = opened(tmp_path, name)
     save_labels(source, edit(document), AUDIO)
@@ -175,7 +199,10 @@ def test_an_edit_changes_that_alone(tmp_path, name, edit, old, new):
 
 
 steps = st.tuples(
-    st.sampled_from(["add", "clear", "reshape", "split"]), st.integers(0, 5), st.integers(0, 79), st.integers(1, 20)
+    st.sampled_from(["add", "clear", "reshape", "split"]),
+    st.integers(0, 5),
+    st.integers(0, 79),
+    st.integers(1, 20),
 )
 
 
@@ -207,7 +234,9 @@ def test_what_is_saved_reads_back_and_the_rest_stays(tmp_path_factory, name, sav
     save_labels(source, document, AUDIO)
     assert path.read_bytes() == data
     gone, _ = difference(FILES[name], path.read_text())
-    assert not [line for line in gone if line.startswith((";;", "#", "SPKR", "label", "file")) or "other" in line]
+    assert not [
+        line for line in gone if line.startswith((";;", "#", "SPKR", "label", "file")) or "other" in line
+    ]
     if any(len(tier.rows) for tier in document.tiers if not tier.points):
         assert rows_by_name(read_labels(path, source.choices, AUDIO).document) == rows_by_name(document)
         if name == "a.rttm":
@@ -251,11 +280,16 @@ def test_a_file_can_be_emptied_and_filled_again(tmp_path):
 
 
 @settings(max_examples=30)
-@given(st.booleans(), st.lists(st.lists(st.tuples(st.integers(0, 9), st.integers(1, 10)), max_size=3), max_size=3))
+@given(
+    st.booleans(),
+    st.lists(st.lists(st.tuples(st.integers(0, 9), st.integers(1, 10)), max_size=3), max_size=3),
+)
 def test_ignored_ranges_go_to_this_recordings_rows_of_the_uem(tmp_path_factory, listed, saves):
     folder = tmp_path_factory.getbasetemp()
     others = "other 1 0.000 30.000\n"
-    (uem := folder / "a.uem").write_text(others + ("talk 1 0.000 3.000\ntalk 1 4.000 10.000\n" if listed else ""))
+    (uem := folder / "a.uem").write_text(
+        others + ("talk 1 0.000 3.000\ntalk 1 4.000 10.000\n" if listed else "")
+    )
     path, source, document = opened(folder, "a.rttm")
     for ranges in saves:
         ignored = Segments.of((start, start + length) for start, length in ranges).within(0, 10).merged()
@@ -271,7 +305,8 @@ def test_only_changes_to_this_recording_stop_a_save(tmp_path):
     path, source, document = opened(tmp_path, "a.rttm")
     path.write_text(theirs := RTTM.replace("zed 1 0.500", "zed 1 0.700"))
     source = save_labels(source, edited := reshaped(document, 2, 0, 1, 2), AUDIO).source
-    assert path.read_text() == (both := theirs.replace("1.000 2.000", "1.000 1.000"))
+    both = theirs.replace("1.000 2.000", "1.000 1.000")
+    assert path.read_text() == both
     path.write_text(theirs := both.replace("4.500", "4.600"))
     assert is_changed(source, AUDIO)
     with pytest.raises(Changed):
@@ -348,6 +383,7 @@ def test_real_files_change_only_where_they_are_edited(data, tmp_path):
         edited = reshaped(found.document, index, 0, start, round(end - 0.01, 2))
         if file.format == "elan":
             edited = reshaped(found.document, index, 0, start, end, "retyped")
+        old_turns = turns(path, choices.tier) if file.format == "rttm" else None
         save_labels(found.source, edited, Audio())
         again = read_labels(path, choices, open_tiers=True).document
         assert rows_by_name(again) == rows_by_name(edited), path.name
@@ -355,6 +391,6 @@ def test_real_files_change_only_where_they_are_edited(data, tmp_path):
             gone, come = difference(*(decode(each.read_bytes())[0] for each in (original, path)))
             assert len(gone) == len(come) == 1, path.name
         if file.format == "rttm":
-            assert (turns(path, choices.tier) - turns(shutil.copy(original, tmp_path / "old"), choices.tier)).total() == 1
+            assert (turns(path, choices.tier) - old_turns).total() == 1
         saved += 1
     assert saved > 10

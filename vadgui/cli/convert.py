@@ -5,9 +5,9 @@ from pathlib import Path
 
 from vadgui.cli import options
 from vadgui.errors import VadguiError
-from vadgui.labels.reading import TICK_TIERS, Audio, Imported, read_labels
 from vadgui.labels.document import PLAIN_TIER, Document, Tier
 from vadgui.labels.inserting import lists_recordings
+from vadgui.labels.reading import TICK_TIERS, Audio, Imported, read_labels
 from vadgui.labels.reference import Reference
 from vadgui.labels.writing import FORMATS, losses
 
@@ -40,11 +40,15 @@ def _merged(document: Document) -> Document:
     return document.with_tiers(replace(tier, rows=tier.speech.merged()) for tier in ranges)
 
 
-def _labels_to_write(arguments: options.Arguments, imported: Imported, format_name: str) -> Reference | Document:
+def _labels_to_write(
+    arguments: options.Arguments, imported: Imported, format_name: str
+) -> Reference | Document:
     document, reference = imported.document, imported.reference
     if arguments.all_tiers:
         if arguments.name and not lists_recordings(arguments.into, format_name, arguments.encoding):
-            raise VadguiError("--as names one tier; with --all-tiers each keeps its own name, so leave one out")
+            raise VadguiError(
+                "--as names one tier; with --all-tiers each keeps its own name, so leave one out"
+            )
         if format_name and FORMATS[format_name].write_tiers is None and len(document.tiers) > 1:
             raise VadguiError(
                 f"{FORMATS[format_name].title} cannot hold several tiers; "
@@ -52,7 +56,9 @@ def _labels_to_write(arguments: options.Arguments, imported: Imported, format_na
             )
         return _merged(document) if arguments.merge else document
     if _keeps_speakers(arguments, imported, format_name):
-        return replace(document, tiers=tuple(tier for tier in document.tiers if tier.counts) or (Tier(0, PLAIN_TIER),))
+        return replace(
+            document, tiers=tuple(tier for tier in document.tiers if tier.counts) or (Tier(0, PLAIN_TIER),)
+        )
     if arguments.merge:
         reference = replace(reference, speech=reference.speech.merged())
     counted = {tier.name for tier in document.counted(None)}

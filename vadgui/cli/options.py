@@ -15,12 +15,21 @@ from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.presets import find_preset, load_preset
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.errors import VadguiError
+from vadgui.labels.document import Document
 from vadgui.labels.formats.model import UNITS
+from vadgui.labels.inserting import put_into
 from vadgui.labels.reading import Audio, Choices
 from vadgui.labels.reference import Reference
-from vadgui.labels.document import Document
-from vadgui.labels.inserting import put_into
-from vadgui.labels.writing import FORMATS, document_shortfalls, render_document, write_document, format_of, render, shortfalls, write_labels
+from vadgui.labels.writing import (
+    FORMATS,
+    document_shortfalls,
+    format_of,
+    render,
+    render_document,
+    shortfalls,
+    write_document,
+    write_labels,
+)
 
 Arguments = argparse.Namespace
 

@@ -98,7 +98,12 @@ def put_into(
         document = _as_recording(present, labels)
     else:
         names = list(dict.fromkeys(tier.name for tier in tiers if not tier.points))
-        if not name and [tier.name for tier in labels.tiers] == [PLAIN_TIER] and names and PLAIN_TIER not in names:
+        if (
+            not name
+            and [tier.name for tier in labels.tiers] == [PLAIN_TIER]
+            and names
+            and PLAIN_TIER not in names
+        ):
             raise VadguiError(f"{path}: name the tier to replace or add with --as; it has {listed(names)}")
         document = _with_tiers(present, _named(labels, name))
         if len(labels.tiers) == 1:
@@ -110,4 +115,6 @@ def _as_recording(present: Document, labels: Document) -> Document:
     """The new tiers in place of all the recording's. Its ignored ranges stay unless the labels have some."""
     first_key = max((tier.key + 1 for tier in present.tiers), default=0)
     tiers: list[Tier] = [replace(tier, key=first_key + tier.key, parent=None) for tier in labels.tiers]
-    return replace(present, tiers=tuple(tiers), ignored=labels.ignored if len(labels.ignored) else present.ignored)
+    return replace(
+        present, tiers=tuple(tiers), ignored=labels.ignored if len(labels.ignored) else present.ignored
+    )

@@ -6,10 +6,13 @@ from pathlib import Path
 from vadgui.errors import listed
 from vadgui.labels.choices import Choices
 from vadgui.labels.formats.columns_edits import rewrite_ranges, rewrite_xwaves
+from vadgui.labels.formats.elan_rewriting import rewrite_elan
 from vadgui.labels.formats.model import CannotHold, Edit, Rewriter
 from vadgui.labels.formats.rttm_edits import rewrite_rttm, rewrite_uem
 from vadgui.labels.formats.table_edits import rewrite_table
 from vadgui.labels.formats.text import decode_exactly
+from vadgui.labels.formats.textgrid import BINARY_MARK
+from vadgui.labels.formats.textgrid_rewriting import rewrite_textgrid
 from vadgui.labels.parsing import label_bytes, parse_bytes
 from vadgui.labels.reading import tier_of_recording, uem_beside
 from vadgui.labels.source import RANGE_FORMATS, LabelSource
@@ -21,7 +24,7 @@ _LINE_REWRITERS: dict[str, Rewriter] = {
     "csv": partial(rewrite_table, default_delimiter=","),
     "tsv": partial(rewrite_table, default_delimiter="\t"),
 }
-_REWRITERS: dict[str, Rewriter] = {**_LINE_REWRITERS}
+_REWRITERS: dict[str, Rewriter] = {**_LINE_REWRITERS, "textgrid": rewrite_textgrid, "elan": rewrite_elan}
 
 
 def _beyond_rows(edit: Edit, format_name: str) -> list[str]:
@@ -43,6 +46,8 @@ def rewritten(data: bytes, format_name: str, edit: Edit, choices: Choices) -> tu
     """The file's new content, and notes."""
     if format_name not in _REWRITERS:
         raise CannotHold("vadgui cannot write to this kind of file; export the labels instead")
+    if data.startswith(BINARY_MARK):
+        return rewrite_textgrid(data, edit)
     decoded = decode_exactly(data, choices.encoding)
     text, notes = _REWRITERS[format_name](decoded.text, edit)
     if format_name in _LINE_REWRITERS:

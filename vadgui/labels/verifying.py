@@ -53,17 +53,24 @@ def titles_if_same(edit: Edit, written: list[FileTier]) -> dict[int, str] | None
         groups.setdefault((tier.name, tier.channel, tier.points), []).append(tier)
     unmatched = list(written)
     titles: dict[int, str] = {}
-    for (name, channel, _), layers in sorted(groups.items(), key=lambda item: not _has_rows(item[1])):
-        follows = layers[0].parent is not None and (not layers[0].timed or layers[0].key not in edited_keys)
-        unmatched.sort(key=lambda tier: (_plain(tier.name) != _plain(name), tier.channel != channel))
+
+    def match(layers: list[Tier]) -> bool:
+        first = layers[0]
+        follows = first.parent is not None and (not first.timed or first.key not in edited_keys)
+        unmatched.sort(
+            key=lambda tier: (_plain(tier.name) != _plain(first.name), tier.channel != first.channel)
+        )
         for index, candidate in enumerate(unmatched):
-            if (follows and candidate.name == name) or _reads_as(layers, candidate, tolerance):
-                titles |= {layer.key: candidate.title for layer in layers}
+            if (follows and candidate.name == first.name) or _reads_as(layers, candidate, tolerance):
+                titles.update({layer.key: candidate.title for layer in layers})
                 del unmatched[index]
-                break
-        else:
-            if _has_rows(layers):
-                return None
+                return True
+        return not _has_rows(layers)
+
+    for layers in sorted(groups.values(), key=_has_rows, reverse=True):
+        # Where a format's rows cannot overlap, each layer is a tier of its own.
+        if not match(layers) and not all(match([layer]) for layer in layers):
+            return None
     return None if any(tier.rows for tier in unmatched) else titles
 
 

@@ -10,6 +10,7 @@ from vadgui.errors import VadguiError, listed
 from vadgui.files import write_with_backup
 from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats import columns, json_labels, rttm, table, textgrid
+from vadgui.labels.formats.elan_rewriting import write_elan_document
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file, parse_text
 from vadgui.labels.reading import Audio, Choices, is_speech
@@ -28,9 +29,24 @@ class Format:
     """None if it holds a single tier."""
 
 
+def _write_elan_ranges(document: Document, name: str, duration: float) -> str:
+    ranges = tuple(tier for tier in document.tiers if not tier.points)
+    return write_elan_document(replace(document, tiers=ranges or Document().tiers), name, duration)
+
+
+def _write_elan(reference: Reference, name: str, duration: float) -> str:
+    return write_elan_document(Document.of(reference), name, duration)
+
+
 FORMATS = {
     "audacity": Format("Audacity labels", ".txt", columns.write_audacity),
-    "textgrid": Format("Praat TextGrid", ".TextGrid", textgrid.write_textgrid, ("ignored", "checked")),
+    "textgrid": Format(
+        "Praat TextGrid",
+        ".TextGrid",
+        textgrid.write_textgrid,
+        ("ignored", "checked"),
+        textgrid.write_textgrid_document,
+    ),
     "rttm": Format("RTTM with UEM", ".rttm", rttm.write_rttm, ("ignored",), rttm.write_rttm_document),
     "wavesurfer": Format("WaveSurfer, seconds", ".lab", columns.write_wavesurfer),
     "htk": Format("HTK, 100 ns", ".lab", columns.write_htk),
@@ -43,6 +59,7 @@ FORMATS = {
         partial(table.write_table_document, delimiter="\t"),
     ),
     "json": Format("JSON", ".json", json_labels.write_json, ("ignored", "checked")),
+    "elan": Format("ELAN", ".eaf", _write_elan, (), _write_elan_ranges),
     "uem": Format("UEM, the ranges that count", ".uem", rttm.write_uem, ("ignored",)),
 }
 _PLAIN_WITHOUT_TIERS = ("csv", "tsv")
@@ -197,14 +214,18 @@ def document_shortfalls(document: Document, format_name: str) -> list[str]:
                 0, f"{target.title} holds one tier, so the speech of those that count was written as one"
             )
         return notes
-    if format_name != "rttm":
-        return shortfalls(reference, format_name)
-    notes = shortfalls(replace(reference, speech=Segments.of()), format_name)
-    if of_points := [tier.name for tier in document.tiers if tier.points]:
-        notes.append(f"an RTTM cannot hold the point tiers {listed(of_points)}")
-    tiers = [tier for tier in document.tiers if not tier.points]
-    if any(any(tier.rows.texts) for tier in tiers):
-        notes.append("an RTTM cannot hold the texts of segments, nor those that are not speech")
-    if uncounted := [tier.name for tier in tiers if not tier.counts and len(tier.speech)]:
-        notes.append(f"as speakers, the tiers {listed(uncounted)} will be read back as speech")
+    notes = shortfalls(reference, format_name)
+    of_points = [tier.name for tier in document.tiers if tier.points]
+    if of_points and format_name in ("rttm", "elan"):
+        notes.append(f"{target.title} cannot hold the point tiers {listed(of_points)}")
+    if format_name != "json" and any(tier.parent is not None for tier in document.tiers):
+        notes.append("the tiers were written as independent ones")
+    if format_name != "json" and any(map(len, document.checked_by_channel.values())):
+        notes.append(f"{target.title} cannot hold what was checked in one channel alone")
+    if format_name == "rttm":
+        tiers = [tier for tier in document.tiers if not tier.points]
+        if any(any(tier.rows.texts) for tier in tiers):
+            notes.append("an RTTM holds neither texts nor the segments that are not speech")
+        if uncounted := [tier.name for tier in tiers if not tier.counts and len(tier.speech)]:
+            notes.append(f"as speakers, the tiers {listed(uncounted)} will be read back as speech")
     return notes

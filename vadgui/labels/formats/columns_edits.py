@@ -22,6 +22,7 @@ from vadgui.labels.segments import DECIMALS, Segments
 _LINE = re.compile(
     r"(?P<indent>[\s\ufeff]*)(?P<first>\S+)(?P<gap>\s+)(?P<second>\S+)(?P<space>\s*)(?P<text>.*?)(?P<tail>\s*)"
 )
+_ONE_WORD_FORMATS = ("htk", "timit")
 _XWAVES_COLOUR = 121
 """The colour number that xwaves gives a new label."""
 
@@ -48,7 +49,7 @@ def _records(text: str) -> tuple[list[str], list[int]]:
 
 def _new_text(change: RowEdit, present: str, format_name: str) -> str:
     text = one_line(change.row[2])
-    if format_name in ("htk", "timit"):
+    if format_name in _ONE_WORD_FORMATS:
         text = text.replace(" ", "_")
     if not text and present and (change.before is None or format_name != "audacity"):
         text = PLAIN_TIER
@@ -61,6 +62,9 @@ def _new_text(change: RowEdit, present: str, format_name: str) -> str:
 def rewrite_ranges(text: str, edit: Edit, format_name: str) -> tuple[str, list[str]]:
     notes: list[str] = []
     require_one_tier(edit, notes)
+    texts = (row.after[2] for tier in edit.changes.tiers for row in tier.rows if row.after)
+    if format_name in _ONE_WORD_FORMATS and any(" " in text for text in texts):
+        notes.append("the spaces in texts were written as underscores")
     ending = line_end_of(text)
     text, restore_end = ended(text)
     records, record_of_line = _records(text)
