@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from vadgui.labels import edits, points
 from vadgui.labels.changes import changes_between
 from vadgui.labels.document import PLAIN_TIER, Document, Tier
-from vadgui.labels.formats.model import Edit
+from vadgui.labels.formats.model import Edit, FileTier
 from vadgui.labels.segments import Segments
 from vadgui.labels.texts import TextRule
 
@@ -25,10 +25,14 @@ def per_second(file):
     return 1000 if file.units == ("milliseconds",) else 1
 
 
+def tiers_of(file):
+    return file.all_tiers or [FileTier(name, name, rows) for name, rows in file.tiers.items()]
+
+
 def document_of(file):
-    keys = {tier.title: key for key, tier in enumerate(file.all_tiers)}
+    keys = {tier.title: key for key, tier in enumerate(tiers_of(file))}
     tiers = []
-    for key, tier in enumerate(file.all_tiers):
+    for key, tier in enumerate(tiers_of(file)):
         rows = [
             (start / per_second(file), end / per_second(file), "" if text == "speech" else text)
             for start, end, text in tier.rows
@@ -43,7 +47,7 @@ def document_of(file):
                 tier.points,
                 tier.counts is not False,
                 tier.channel,
-                texts=tier.texts or TextRule(),
+                texts=tier.texts or TextRule(file.texts_are_classes),
                 parent=keys.get(tier.parent),
                 timed=tier.timed,
             )
@@ -52,7 +56,7 @@ def document_of(file):
 
 
 def edit_of(file, after):
-    return Edit(changes_between(document_of(file), after), dict(enumerate(file.all_tiers)), per_second(file))
+    return Edit(changes_between(document_of(file), after), dict(enumerate(tiers_of(file))), per_second(file))
 
 
 def stepped(document, tier, step, tick=0.1):

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from vadgui.labels.changes import changes_between
-from vadgui.labels.document import Document
+from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats.elan import ALIGNABLE, REFERRING, SLOT_ATTRIBUTES, Transcription, transcription_of
 from vadgui.labels.formats.elan_plan import Planned, Planner, TierPlan
 from vadgui.labels.formats.elan_xml import Element, XmlEditor
@@ -237,7 +237,7 @@ def _left_out(before: Document, after: Document) -> list[str]:
     if len(after.checked) or any(len(ranges) for ranges in after.checked_by_channel.values()):
         notes.append("an ELAN file cannot hold the checked ranges")
     if any(tier.channel != channels.get(tier.key) for tier in after.tiers):
-        notes.append("an ELAN file cannot say which channel a tier describes")
+        notes.append("an ELAN file keeps a tier's channel only in its name, such as 'channel 1'")
     return notes
 
 
@@ -247,6 +247,8 @@ def rewrite_elan(text: str, edit: Edit) -> tuple[str, list[str]]:
     transcription = transcription_of(xml.root)
     planner = Planner(transcription, _unused_annotation_ids(xml.root))
     plans = planner.plan(edit)
+    if not transcription.tiers and [(plan.name, plan.annotations) for plan in plans] == [(PLAIN_TIER, [])]:
+        plans = []  # a file without tiers opens with this one
     _check_links(xml.root, transcription, plans)
     _write_slots(xml, transcription, plans)
     _write_tiers(xml, transcription, plans)

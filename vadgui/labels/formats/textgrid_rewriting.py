@@ -216,7 +216,7 @@ def _left_out(before: Document, after: Document) -> list[str]:
     channels = {tier.key: tier.channel for tier in before.tiers}
     notes = []
     if any(tier.channel != channels.get(tier.key) for tier in after.tiers):
-        notes.append("a TextGrid cannot say which channel a tier describes")
+        notes.append("a TextGrid keeps a tier's channel only in its name, such as 'channel 1'")
     if any(len(ranges) for ranges in after.checked_by_channel.values()):
         notes.append("a TextGrid cannot hold what was checked in one channel alone")
     return notes
