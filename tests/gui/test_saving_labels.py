@@ -10,9 +10,12 @@ from PyQt6.QtWidgets import QApplication
 
 from tests.gui.driver import click, wait_until
 from tests.support import EXAMPLE, SAMPLES
+from vadgui.batch.corpus import load_labelled
 from vadgui.gui.dialogs.importing import ImportDialog
-from vadgui.labels.reading import read_labels
+from vadgui.labels.document import Document, Tier
+from vadgui.labels.reading import Ambiguous, Audio, read_labels
 from vadgui.labels.segments import Segments
+from vadgui.labels.writing import write_document
 from vadgui.project.opening import Request
 from vadgui.project.stored import load_project, project_beside
 
@@ -151,7 +154,7 @@ def test_enter_cancels_a_question(labels, window):
     assert user.window.isVisible() and user.workspace.unsaved and labels.read_text() == TWO_ROWS
 
 
-@pytest.mark.parametrize("suffix", [".txt", ".rttm", ".csv", ".lab"])
+@pytest.mark.parametrize("suffix", [".txt", ".TextGrid", ".rttm", ".csv", ".json", ".lab"])
 def test_labels_without_a_file_are_exported_and_then_saved_there(labels, window, pick, suffix):
     labels.unlink()
     user = window()
@@ -362,3 +365,20 @@ def test_each_message_keeps_its_own_offer(user):
     assert user.said == "One"
     user.offer("First")
     assert taken == [2, 1] and not user.window.shell.banner.isVisible()
+
+
+def test_tiers_that_leave_the_choice_open_load_unticked_and_are_saved_whole(labels, window):
+    labels.unlink()
+    tiers = (Tier(0, "words", Segments.of(SAVED)), Tier(1, "noises", Segments.span(1, 2, "door")))
+    write_document(path := labels.with_suffix(".TextGrid"), Document(tiers), Audio("talk", 14))
+    user = window()
+    assert "tick those that count" in user.said and user.speech == []
+    user.sweep(user.lane("tier/0"), 4, 4.5)
+    user.view.select(0, 5)
+    user.keys("C")
+    press(user, "Ctrl+Shift+L")
+    document = read_labels(path, open_tiers=True).document
+    assert [list(tier.rows) for tier in document.tiers] == [[(2, 4.5, "one"), SAVED[1]], [(1, 2, "door")]]
+    assert document.checked.duration == 5 and not user.workspace.unsaved
+    with pytest.raises(Ambiguous):
+        load_labelled(labels.with_suffix(".flac"))
