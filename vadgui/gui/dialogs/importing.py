@@ -112,6 +112,8 @@ class ImportDialog(QDialog):
                 f"{len(speech)} segments, {speech.duration:.1f} s of speech, the last ending at "
                 f"{speech.ends.max(initial=0):.1f} s."
             )
+            if (tier_count := len(outcome.document.tiers)) > 1:
+                found += f" As the reference, it brings all {tier_count} tiers."
             self.summary.setText(
                 "\n".join([found, *(note.removeprefix(f"{self._path.name}: ") for note in outcome.notes)])
             )
