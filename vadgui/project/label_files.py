@@ -9,12 +9,12 @@ from pathlib import Path
 from vadgui.errors import VadguiError
 from vadgui.files import write_with_backup
 from vadgui.labels.changes import changes_between
-from vadgui.labels.choices import ALL_TIERS, Audio, Choices
+from vadgui.labels.choices import Audio, Choices
 from vadgui.labels.document import Document
 from vadgui.labels.formats.model import Edit
-from vadgui.labels.formats.rttm import recording_id
+from vadgui.labels.inserting import put_into
 from vadgui.labels.parsing import parse_file
-from vadgui.labels.reading import read_labels, rows_of, settled_source, tier_of_recording, uem_beside
+from vadgui.labels.reading import read_labels, tier_of_recording, uem_beside
 from vadgui.labels.saving import LabelSource, contents_of, save_labels
 from vadgui.labels.segments import Segments
 from vadgui.labels.verifying import titles_if_same
@@ -41,7 +41,7 @@ def _same_ranges(ours: Segments, written: Segments, audio: Audio) -> bool:
     return differing <= _ROUNDING_SECONDS * len(ours)
 
 
-def _read_back(source: LabelSource, document: Document, audio: Audio, notes: list[str]) -> Written:
+def read_back(source: LabelSource, document: Document, audio: Audio, notes: list[str]) -> Written:
     contents = contents_of(source, audio)
     has_texts = any(any(tier.rows.texts) for tier in document.tiers)
     held = {
@@ -50,12 +50,6 @@ def _read_back(source: LabelSource, document: Document, audio: Audio, notes: lis
         "texts": not has_texts or any(row[2] for tier in contents.tiers for row in tier.rows),
     }
     return Written(source, notes, frozenset(part for part, is_held in held.items() if not is_held))
-
-
-def save_in_place(source: LabelSource, document: Document, audio: Audio, *, overwrite: bool) -> Written:
-    """Raises `Changed`, unless `overwrite`, and `CannotHold`."""
-    saved = save_labels(source, document, audio, overwrite=overwrite)
-    return _read_back(saved.source, document, audio, saved.notes)
 
 
 def save_copy(source: LabelSource, path: Path, document: Document, audio: Audio) -> Written:
@@ -69,7 +63,7 @@ def save_copy(source: LabelSource, path: Path, document: Document, audio: Audio)
         saved = save_labels(replace(source, path=draft), document, audio, overwrite=True)
         made = [each for each in (draft, uem_beside(draft)) if each and each.is_file()]
         write_with_backup({path.with_name(each.name): each.read_bytes() for each in made})
-    return _read_back(replace(saved.source, path=path), document, audio, saved.notes)
+    return read_back(replace(saved.source, path=path), document, audio, saved.notes)
 
 
 def export_document(path: Path, document: Document, audio: Audio, format_name: str) -> Written:
@@ -77,6 +71,11 @@ def export_document(path: Path, document: Document, audio: Audio, format_name: s
     shortfalls = write_document(path, document, audio, format_name)
     notes = [f"{path.name} is saved, but {note}." for note in shortfalls]
     choices = Choices(units="100ns" if format_name == "htk" else "seconds")
+    return _as_source(path, choices, document, audio, notes)
+
+
+def _as_source(path: Path, choices: Choices, document: Document, audio: Audio, notes: list[str]) -> Written:
+    """Match the tiers of a file that has just been written with the document's."""
     try:
         source = read_labels(path, choices, audio, open_tiers=True).source
         written = contents_of(source, audio).tiers
@@ -85,7 +84,7 @@ def export_document(path: Path, document: Document, audio: Audio, format_name: s
     titles = titles_if_same(Edit(changes_between(document, document), {}, source.per_second), written)
     if titles is None or not source.writable:
         return Written(None, notes)
-    return _read_back(replace(source, titles=titles), document, audio, notes)
+    return read_back(replace(source, titles=titles), document, audio, notes)
 
 
 def lists_other_recordings(path: Path, audio: Audio) -> bool:
@@ -99,7 +98,5 @@ def lists_other_recordings(path: Path, audio: Audio) -> bool:
 
 def export_recording(path: Path, document: Document, audio: Audio) -> Written:
     """Replace or add this recording's rows in a file that lists several."""
-    file = parse_file(path)
-    recording = tier_of_recording(file, audio.name) or recording_id(audio.name)
-    source, _ = settled_source(path, file, recording, rows_of(file, ALL_TIERS), Choices(), audio)
-    return save_in_place(source, document, audio, overwrite=True)
+    notes = put_into(path, document, "", audio, Choices())
+    return _as_source(path, Choices(), document, audio, notes)

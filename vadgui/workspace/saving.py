@@ -11,7 +11,8 @@ from vadgui.errors import VadguiError, describe
 from vadgui.files import EXAMPLES
 from vadgui.labels.document import Document
 from vadgui.labels.reading import Audio
-from vadgui.project.label_files import Written, save_in_place
+from vadgui.labels.saving import Saved, save_labels
+from vadgui.project.label_files import Written, read_back
 from vadgui.project.opening import Opened
 from vadgui.project.stored import Project, save_project
 from vadgui.workspace.events import Event
@@ -157,7 +158,7 @@ class Saving:
         self._in_turn(start)
 
     def save_labels(
-        self, audio: Audio, then: Callable[[Written], None], failed: Failed, *, overwrite: bool = False
+        self, audio: Audio, then: Callable[[Saved], None], failed: Failed, *, overwrite: bool = False
     ) -> None:
         """Into the file that they came from. `failed` may get a `Changed` or a `CannotHold`."""
 
@@ -169,13 +170,15 @@ class Saving:
                 failed(VadguiError("These labels have no file to be saved to."))
                 return
 
-            def note(written: Written) -> None:
-                if self.file is state:
-                    self.file = state.after_saving(document, written)
+            def work() -> tuple[Saved, Written]:
+                saved = save_labels(source, document, audio, overwrite=overwrite)
+                return saved, read_back(saved.source, document, audio, saved.notes)
 
-            self._write(
-                lambda: save_in_place(source, document, audio, overwrite=overwrite), note, then, failed
-            )
+            def note(outcome: tuple[Saved, Written]) -> None:
+                if self.file is state:
+                    self.file = state.after_saving(document, outcome[1])
+
+            self._write(work, note, lambda outcome: then(outcome[0]), failed)
 
         self._in_turn(start)
 

@@ -11,7 +11,7 @@ from vadgui.gui.widgets import ask, present
 from vadgui.labels.document import Document
 from vadgui.labels.reading import Ambiguous, Choices, Imported, read_labels
 from vadgui.labels.reference import Reference
-from vadgui.labels.saving import Changed, LabelSource
+from vadgui.labels.saving import Changed, LabelSource, Saved
 from vadgui.labels.writing import FORMATS, document_losses, losses, shortfalls, write_labels
 from vadgui.project.label_files import (
     Written,
@@ -60,9 +60,9 @@ class LabelSaving:
         offer = {"Export labels…": partial(self.export_tiers, then, move=True)}
         self._shell.say(f"{reason} You can export the labels instead.", offer)
 
-    def _saved(self, before: LabelSource, then: Then, saved: Written) -> None:
+    def _saved(self, before: LabelSource, then: Then, saved: Saved) -> None:
         path = before.path
-        if present(saved.source).digest == before.digest:
+        if saved.source.digest == before.digest:
             self._shell.report_saved(f"Saved {path}")
         else:
             self._shell.report_saved(f"Saved {path.name}. Its backup is {path.name}.bak, beside it.")
