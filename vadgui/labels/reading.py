@@ -212,7 +212,8 @@ def _counted(tiers: list[FileTier], chosen: str | None, rule: TextRule) -> set[s
 def _interpret(path: Path, file: LabelFile, choices: Choices, audio: Audio, *, open_tiers: bool) -> Imported:
     """Raises `Ambiguous` rather than guess."""
     notes = list(file.notes)
-    says_what_counts = not choices.tier and any(tier.counts is not None for tier in file.all_tiers)
+    stated = [each.counts for each in file.all_tiers if each.counts is not None]
+    says_what_counts = not choices.tier and (any(stated) or (open_tiers and bool(stated)))
     tier = None if says_what_counts else _tier_to_read(file, choices, audio, notes, open_tiers=open_tiers)
     rows = rows_of(file, ALL_TIERS if tier is None else tier)
     recording = (tier or recording_id(audio.name or path.stem)) if file.by_recording else ""

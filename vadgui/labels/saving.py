@@ -1,5 +1,6 @@
 """Writing a document's edits back to its label file, and changing nothing else."""
 
+import bisect
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -79,7 +80,7 @@ def _successors(tiers: list[FileTier], titles: Mapping[int, str], document: Docu
 def _layers_like(tier: FileTier, edited: list[Tier]) -> list[list[Row]]:
     """The file's rows in layers. A row that was left alone goes to the layer that it has in the document."""
     natural = layers_of(tier.rows)
-    if len(natural) == 1 and len(edited) <= 1:
+    if not edited or len(natural) == len(edited) == 1:
         return natural
     left = Counter(row for rows in natural for row in segments_of(rows, of_points=tier.points))
     layers: list[list[Row]] = []
@@ -87,22 +88,25 @@ def _layers_like(tier: FileTier, edited: list[Tier]) -> list[list[Row]]:
         layers.append([row for row in each.rows if left[row]])
         left.subtract(layers[-1])
     for row in sorted(left.elements()):
-        free = [rows for rows in layers if not any(_collide(row, other) for other in rows)]
-        if free:
-            max(free, key=lambda rows: _shared_time(row, edited, layers, rows)).append(row)
-        else:
+        free = [index for index, rows in enumerate(layers) if _has_room(rows, row)]
+        if not free:
             layers.append([row])
+            continue
+        # The layer whose edited rows cover the most of it is where it was changed.
+        shared = {index: _shared_time(edited[index].rows, row) for index in free if index < len(edited)}
+        bisect.insort(layers[max(shared, key=shared.__getitem__, default=free[0])], row)
     return layers
 
 
-def _collide(row: Row, other: Row) -> bool:
-    return row[0] == other[0] or (row[0] < other[1] and other[0] < row[1])
+def _has_room(rows: list[Row], row: Row) -> bool:
+    index = bisect.bisect(rows, row)
+    neighbours = rows[max(index - 1, 0) : index + 1]
+    return not any(row[0] == other[0] or (row[0] < other[1] and other[0] < row[1]) for other in neighbours)
 
 
-def _shared_time(row: Row, edited: list[Tier], layers: list[list[Row]], layer: list[Row]) -> float:
-    """How much of a row's time the edited form of one of the layers covers."""
-    index = next(index for index, each in enumerate(layers) if each is layer)
-    return edited[index].rows.within(row[0], row[1]).duration if index < len(edited) else 0.0
+def _shared_time(rows: Segments, row: Row) -> float:
+    near = rows.take(rows.overlapping(row[0], row[1]))
+    return sum(min(end, row[1]) - max(start, row[0]) for start, end, _ in near)
 
 
 def _edit(source: LabelSource, contents: Contents, document: Document, audio: Audio) -> Edit:
