@@ -51,13 +51,21 @@ def test_rttm_to_rttm_keeps_speakers(folder, cli):
     assert turns(folder / "out.rttm") == TURNS
 
 
+def test_speakers_of_a_table_or_of_all_recordings_keep_their_names(folder, cli):
+    (folder / "talk.csv").write_text("start,end,speaker,text\n0.5,2,A,a b\n1,3,B,c\n1.5,2.5,A,d\n")
+    (folder / "all.rttm").write_text(TALK.replace("talk", "x", 1))
+    cli("convert", "talk.csv", "-o", "one.rttm")
+    cli("convert", "all.rttm", "--tier", "*", "-o", "two.rttm")
+    assert turns(folder / "one.rttm") == turns(folder / "two.rttm", "all") == TURNS
+
+
 def test_overlapping_texts_make_no_speaker(folder, cli):
     (folder / "talk.txt").write_text("0.5\t2\tA\n1\t3\tB\n")
     cli("convert", "talk.txt", "-o", "out.rttm")
     assert turns(folder / "out.rttm") == [(0.5, 3, "speech")]
 
 
-@pytest.mark.parametrize("suffix", ["TextGrid", "eaf", "csv", "tsv", "rttm"])
+@pytest.mark.parametrize("suffix", ["TextGrid", "eaf", "csv", "tsv", "json", "rttm"])
 def test_all_speakers_are_carried_over(folder, cli, suffix):
     assert cli("convert", "talk.rttm", "--all-tiers", "-o", f"out.{suffix}") == (0, "", "")
     assert tiers(folder / f"out.{suffix}") == tiers(folder / "talk.rttm")
@@ -65,7 +73,7 @@ def test_all_speakers_are_carried_over(folder, cli, suffix):
         assert praat_names(folder / "out.TextGrid") == ["A", "A (2)", "B"]
 
 
-@pytest.mark.parametrize("suffix", ["TextGrid", "csv"])
+@pytest.mark.parametrize("suffix", ["TextGrid", "csv", "json"])
 def test_all_tiers_are_carried_over_with_their_points(folder, cli, suffix):
     assert cli("convert", "grid.TextGrid", "--all-tiers", "-o", f"out.{suffix}") == (0, "", "")
     assert tiers(folder / f"out.{suffix}") == tiers(folder / "grid.TextGrid")
@@ -91,6 +99,15 @@ def test_into_adds_or_replaces_a_tier(folder, cli):
     assert tiers(grid) == before | {"vad": [(4, 5, "")], "phones": [(4, 5, "")]}
     assert cli("convert", "talk.rttm", "--all-tiers", "--into", grid)[0] == 0
     assert praat_names(grid) == ["words", "phones", "bell", "vad", "A", "A (2)", "B"]
+
+
+@pytest.mark.parametrize("suffix", ["eaf", "json", "csv"])
+def test_into_other_files_with_tiers(folder, cli, suffix):
+    cli("convert", "talk.rttm", "--all-tiers", "-o", path := folder / f"out.{suffix}")
+    before = tiers(path)
+    for name in ("vad", "B"):
+        assert cli("convert", "found.txt", "--into", path, "--as", name) == (0, "", "")
+    assert tiers(path) == before | {"vad": [(4, 5, "")], "B": [(4, 5, "")]}
 
 
 def test_into_adds_or_replaces_a_recording(folder, cli):

@@ -41,6 +41,10 @@ FILES = {
     "a.csv": 'label;duration;start;note\n"é";1,5;00:00,5;"two\nlines"\n\nb;1;00:04,0;x\n',
     "ms.tsv": "file\tspeaker\tstart_ms\tend_ms\ttext\nother\tA\t1\t900\té\n"
     "talk\tA\t500\t2000\ta\ntalk\tB\t1000\t3000\tb\ntalk\tA\t4000\t5000\tc\n",
+    "a.json": '{"format": "vadgui-labels", "version": 1, "by": "é", "segments": [\n'
+    ' {"start": 0.5, "end": 2.0, "text": "a"},\n {"start": 4.0, "end": 5.0}\n]}\n',
+    "a.TextGrid": '"ooTextFile"\n"TextGrid"\n0 10 <exists> 1\n"IntervalTier" "w" 0 10 3\n'
+    '0 0.5 ""\n0.5 2 "é"\n2 10 ""\n',
     "bare.csv": "0.5,2.0,é\n4.0,5.0,b\n",
 }
 FORMS = [
@@ -183,6 +187,7 @@ def test_an_edit_and_its_undoing_keep_the_encoding(tmp_path, name, encoding, mar
         ("htk.lab", lambda d: reshaped(d, 0, 2, 4, 5.5, "u"), "50000000 a^b-c", "55000000 a^b-u"),
         ("wavesurfer.lab", lambda d: reshaped(d, 0, 0, 1, 2), "0.5", "1.0"),
         ("xwaves.lab", lambda d: reshaped(d, 0, 1, 0.5, 2.5), "2.0", "2.5"),
+        ("xwaves.lab", lambda d: reshaped(d, 0, 2, 4, 4.5), "5.0", "4.5"),
         ("xwaves.lab", lambda d: added(d, 0, 6, 7, "c"), "27 b\n", "27 b\n 6.0 27 \n 7.0 27 c\n"),
         ("a.wrd", lambda d: reshaped(d, 0, 1, 4, 5.50001), "80000", "88000"),
         ("a.csv", lambda d: reshaped(d, 0, 0, 0.25, 2, "=a;b"), '"é";1,5;00:00,5', '"\'=a;b";1,75;00:00,25'),
@@ -337,9 +342,27 @@ def test_what_a_format_cannot_hold_is_refused_or_noted(tmp_path):
         save_labels(source, marked.with_rows(marked.tiers[-1], points.of([(1, "x")])), AUDIO)
     assert "texts" in save_labels(source, reshaped(document, 0, 0, 0.5, 2, "hello"), AUDIO).notes[0]
     assert path.read_text() == RTTM
-    _, source, document = opened(tmp_path, "a.srt", "1\n00:00:00,500 --> 00:00:01,250\na\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.srt", "1\n00:00:00,500 --> 00:00:01,250\na\n"),
+        ("a.json", '[{"start": 0.5, "end": 1.25}]'),
+        ("a.txt", "0.5\t0.5\ttalk\n1.25\t1.25\tsil\n"),
+    ],
+)
+def test_some_labels_can_only_be_exported(tmp_path, name, content):
+    _, source, document = opened(tmp_path, name, content)
+    assert not source.writable and list(document.reference().speech.merged()) == [(0.5, 1.25, "")]
     with pytest.raises(CannotHold, match="export"):
         save_labels(source, document, AUDIO)
+
+
+def test_rounding_to_milliseconds_is_noted(tmp_path):
+    path, source, document = opened(tmp_path, "ms.tsv")
+    assert "rounded" in save_labels(source, reshaped(document, 1, 0, 1, 3.0014), AUDIO).notes[0]
+    assert path.read_text() == FILES["ms.tsv"].replace("3000", "3001")
 
 
 def test_a_save_that_would_read_back_otherwise_is_refused(tmp_path):

@@ -94,6 +94,9 @@ def put_into(
     contents = contents_of(source, audio)
     tiers, titles = document_tiers(contents.tiers, TextRule(file.texts_are_classes), set(), [])
     present = Document(tuple(tiers), contents.ignored, file.checked, file.checked_by_channel)
+    notes = []
+    if len(labels.checked) or (len(labels.ignored) and not file.by_recording):
+        notes.append(f"{path.name}: the new labels' ignored and checked ranges were left out")
     if file.by_recording:
         document = _as_recording(present, labels)
     else:
@@ -108,7 +111,8 @@ def put_into(
         document = _with_tiers(present, _named(labels, name))
         if len(labels.tiers) == 1:
             document = follow_parents(present, document)
-    return save_labels(replace(source, digest=contents.digest, titles=titles), document, audio).notes
+    source = replace(source, digest=contents.digest, titles=titles)
+    return notes + save_labels(source, document, audio).notes
 
 
 def _as_recording(present: Document, labels: Document) -> Document:

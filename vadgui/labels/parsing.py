@@ -2,11 +2,13 @@
 
 import itertools
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
 from vadgui.labels.formats import columns, json_labels, rttm, subtitles, table, textgrid
+from vadgui.labels.formats.json_labels_rewriting import is_ours
 from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
 from vadgui.labels.formats.text import decode, numbered_lines, parse_time
 
@@ -47,7 +49,7 @@ def parse_text(text: str, suffix: str) -> LabelFile:
 
         return read_elan(text)
     if _JSON.match(head):
-        return json_labels.read_json(text)
+        return replace(json_labels.read_json(text), foreign=not is_ours(text))
     if head.startswith("WEBVTT") or subtitles.CUE.search(head):
         return subtitles.read_subtitles(text)
     if text.count("\n") > MAX_ROWS:

@@ -198,14 +198,17 @@ def settled_source(
     units = _choose_units(file, rows, choices, audio)
     per_second = _per_second(units, file, choices, audio, notes)
     rate = round(per_second) if units == "samples" else None
-    return LabelSource(path, file.format, replace(choices, tier=recording, units=units, rate=rate), ""), notes
+    format_name = f"foreign {file.format}" if file.foreign else file.format
+    return LabelSource(path, format_name, replace(choices, tier=recording, units=units, rate=rate), ""), notes
 
 
 def _counted(tiers: list[FileTier], chosen: str | None, rule: TextRule) -> set[str]:
+    """Speakers all count, but for those whom the user rules out where a file has no other texts."""
     return {
         tier.title
         for tier in tiers
-        if chosen in (group_of(tier), ALL_TIERS) and (not tier.speaker or rule.is_speech(tier.name))
+        if chosen in (group_of(tier), ALL_TIERS)
+        and (not tier.speaker or rule.classes or rule.is_speech(tier.name))
     }
 
 

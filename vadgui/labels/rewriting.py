@@ -7,6 +7,7 @@ from vadgui.errors import listed
 from vadgui.labels.choices import Choices
 from vadgui.labels.formats.columns_edits import rewrite_ranges, rewrite_xwaves
 from vadgui.labels.formats.elan_rewriting import rewrite_elan
+from vadgui.labels.formats.json_labels_rewriting import rewrite_json
 from vadgui.labels.formats.model import CannotHold, Edit, Rewriter
 from vadgui.labels.formats.rttm_edits import rewrite_rttm, rewrite_uem
 from vadgui.labels.formats.table_edits import rewrite_table
@@ -24,7 +25,12 @@ _LINE_REWRITERS: dict[str, Rewriter] = {
     "csv": partial(rewrite_table, default_delimiter=","),
     "tsv": partial(rewrite_table, default_delimiter="\t"),
 }
-_REWRITERS: dict[str, Rewriter] = {**_LINE_REWRITERS, "textgrid": rewrite_textgrid, "elan": rewrite_elan}
+_REWRITERS: dict[str, Rewriter] = {
+    **_LINE_REWRITERS,
+    "textgrid": rewrite_textgrid,
+    "elan": rewrite_elan,
+    "json": rewrite_json,
+}
 
 
 def _beyond_rows(edit: Edit, format_name: str) -> list[str]:

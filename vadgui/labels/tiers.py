@@ -36,7 +36,10 @@ def file_tiers(file: LabelFile, recording: str) -> list[FileTier]:
     if not file.by_recording:
         return tiers
     if recording == ALL_TIERS:
-        return [replace(tier, title=f"{tier.group} {tier.title}") for tier in tiers]
+        joined: dict[str, FileTier] = {}
+        for tier in tiers:
+            joined.setdefault(tier.title, replace(tier, rows=[], places=[])).rows.extend(tier.rows)
+        return list(joined.values())
     return [tier for tier in tiers if group_of(tier) == recording]
 
 

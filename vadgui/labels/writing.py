@@ -58,7 +58,9 @@ FORMATS = {
         (),
         partial(table.write_table_document, delimiter="\t"),
     ),
-    "json": Format("JSON", ".json", json_labels.write_json, ("ignored", "checked")),
+    "json": Format(
+        "JSON", ".json", json_labels.write_json, ("ignored", "checked"), json_labels.write_json_document
+    ),
     "elan": Format("ELAN", ".eaf", _write_elan, (), _write_elan_ranges),
     "uem": Format("UEM, the ranges that count", ".uem", rttm.write_uem, ("ignored",)),
 }
@@ -218,10 +220,14 @@ def document_shortfalls(document: Document, format_name: str) -> list[str]:
     of_points = [tier.name for tier in document.tiers if tier.points]
     if of_points and format_name in ("rttm", "elan"):
         notes.append(f"{target.title} cannot hold the point tiers {listed(of_points)}")
-    if format_name != "json" and any(tier.parent is not None for tier in document.tiers):
+    if any(tier.parent is not None for tier in document.tiers):
         notes.append("the tiers were written as independent ones")
     if format_name != "json" and any(map(len, document.checked_by_channel.values())):
         notes.append(f"{target.title} cannot hold what was checked in one channel alone")
+    channels = [tier.channel for tier in document.tiers]
+    in_rows = format_name == "rttm" or (format_name in ("csv", "tsv") and None not in channels)
+    if document.channels and format_name != "json" and not in_rows:
+        notes.append(f"{target.title} cannot say which channel a tier describes")
     if format_name == "rttm":
         tiers = [tier for tier in document.tiers if not tier.points]
         if any(any(tier.rows.texts) for tier in tiers):

@@ -71,6 +71,7 @@ def rewrite_ranges(text: str, edit: Edit, format_name: str) -> tuple[str, list[s
     edit = with_places(edit, record_of_line.__getitem__)
     rows = [_parts(split_end(records[place])[0]) for tier in edit.tiers.values() for place in tier.places]
     style = TimeStyle.of((row[edge] for row in rows for edge in ("first", "second")), edit.per_second)
+    notes += style.rounding_notes(edit)
     gap = "\t" if format_name == "audacity" else " "
 
     def write(change: RowEdit) -> str:
@@ -106,7 +107,8 @@ def rewrite_xwaves(text: str, edit: Edit) -> tuple[str, list[str]]:
     old_lines = [_parts(split_end(lines[place])[0]) for place in tier.places]
     style = TimeStyle.of((parts["first"] for parts in old_lines), 1.0)
     rows = Segments.of(row for each in edit.changes.after.tiers for row in each.rows).within(0, float("inf"))
-    gaps = rows.gaps(0, max([*old_ends, *rows.ends[-1:].tolist()], default=0.0))
+    gap_ends = [end for end, row in zip(old_ends, tier.rows, strict=True) if not row[2]]
+    gaps = rows.gaps(0, max([*gap_ends, *rows.ends[-1:].tolist()], default=0.0))
     wanted = {end: one_line(label) or PLAIN_TIER for _, end, label in rows} | {end: "" for _, end, _ in gaps}
     moved_from = {
         each.after[1]: each.before[1]
@@ -134,11 +136,12 @@ def rewrite_xwaves(text: str, edit: Edit) -> tuple[str, list[str]]:
             written[place] = [line_for(end, index, own=True)]
         elif not divides_gap and not (is_empty and (end in wanted or end == 0)):
             written[place] = []
+    after_last = tier.places[-1] + 1 if tier.places else len(lines)
     for end in sorted(wanted.keys() - set(old_ends), reverse=True):
         following = bisect.bisect(old_ends, end)
         if end in moved_from:
             line = line_for(end, old_ends.index(moved_from[end]), own=True)
         else:
             line = line_for(end, min(following, len(old_ends) - 1), own=False)
-        written[tier.places[following] if following < len(old_ends) else -1].insert(0, line)
+        written[tier.places[following] if following < len(old_ends) else after_last].insert(0, line)
     return restore_end("".join(line for group in written for line in group)), notes

@@ -94,7 +94,7 @@ class Fields:
             if (key := (group, name, channel)) not in all_tiers:
                 title = f"{name}\t{channel}" if channel else name
                 all_tiers[key] = FileTier(
-                    title, name, group=group, channel_field=channel, speaker=self.text_is_speaker
+                    title, name, group=group, channel_field=channel, speaker="speaker" in self.indices
                 )
             all_tiers[key].rows.append((*row[:2], "") if self.text_is_speaker else row)
             all_tiers[key].places.append(place)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from vadgui.errors import listed
+from vadgui.labels.choices import PER_SECOND
 from vadgui.labels.document import PLAIN_TIER, Tier
 from vadgui.labels.formats.model import CannotHold, Edit, FileTier
 from vadgui.labels.formats.text import LINE_END, channel_spellings, is_whole, line_end_of
@@ -81,6 +82,14 @@ class TimeStyle:
     def rounded(self, seconds: float) -> float:
         """In the file's units."""
         return round(seconds * self.per_second, 0 if self.whole else DECIMALS)
+
+    def rounding_notes(self, edit: Edit) -> list[str]:
+        """Only milliseconds are coarser than the audio."""
+        rows = (row.after for tier in edit.changes.tiers for row in tier.rows if row.after)
+        exact = all(round(time, 3) == time for row in rows for time in row[:2])
+        if exact or not self.whole or self.per_second != PER_SECOND["milliseconds"]:
+            return []
+        return ["times were rounded to whole milliseconds, which it counts in"]
 
     def spell(self, seconds: float, like: str = "") -> str:
         """It is [hh:]mm:ss if `like` is."""

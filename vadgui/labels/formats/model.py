@@ -40,7 +40,6 @@ class FileTier:
     channel_field: str = ""
     """Its channel as the rows spell it."""
     speaker: bool = False
-    """Whether its name is what `LabelFile.tiers` has as the text of its rows."""
     places: list[int] = field(default_factory=list)
     """In a format of lines or records, the index of each row's."""
 
@@ -66,6 +65,8 @@ class LabelFile:
     all_tiers: list[FileTier] = field(default_factory=list)
     """In the file's order, with point tiers, empty tiers and speakers. Left empty, `tiers` says it all."""
     checked_by_channel: dict[int, Segments] = field(default_factory=dict)
+    foreign: bool = False
+    """Whether it is another program's JSON, whose layout vadgui can read but not write."""
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,7 @@ def rewrite_table(text: str, edit: Edit, default_delimiter: str) -> tuple[str, l
     samples = [_Cells(records[place], layout.delimiter) for place in places[:_STYLE_SAMPLE]]
     times = (cells[column] for cells in samples for column in time_columns)
     style = TimeStyle.of(filter(None, times), edit.per_second)
+    notes += style.rounding_notes(edit)
     default = str(samples[0]) if samples else layout.delimiter.join(["-"] * layout.width) + ending
     unknown = set(range(layout.width)) - set(columns.values())
     added = False
