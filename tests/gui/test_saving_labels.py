@@ -154,7 +154,7 @@ def test_enter_cancels_a_question(labels, window):
     assert user.window.isVisible() and user.workspace.unsaved and labels.read_text() == TWO_ROWS
 
 
-@pytest.mark.parametrize("suffix", [".txt", ".TextGrid", ".rttm", ".csv", ".lab"])
+@pytest.mark.parametrize("suffix", [".txt", ".TextGrid", ".rttm", ".csv", ".json", ".lab"])
 def test_labels_without_a_file_are_exported_and_then_saved_there(labels, window, pick, suffix):
     labels.unlink()
     user = window()
