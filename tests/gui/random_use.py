@@ -12,7 +12,7 @@ from tests.support import configured
 KEYS = (
     "Ctrl+Z", "Ctrl+Z", "Ctrl+Y", "Space", "L", "Ctrl+.", "F5", "Ctrl+1", "Ctrl+3", "Ctrl+F", "Ctrl+E",
     "Delete", "S", "M", "C", "I", "N", "A", "D", "K", "B", "Alt+Right", ",", ">", "Ctrl+B", "Down", "Esc",
-    "Ctrl+N", "Ctrl+L",
+    "Ctrl+N", "Ctrl+L", "Alt+Down", "Ctrl+Down", "Ctrl+Right", "Shift+C", "F", "H", "F2", "X",
 )  # fmt: skip
 DETECTORS = ("ltsv", "argarch", "gvad", "ggd", "mmc", "molrt", "energy", "svm", "learned")
 

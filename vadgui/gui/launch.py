@@ -52,7 +52,6 @@ def begin(window: "Window", start: Start) -> None:
 
     workspace = window.workspace
     own = window.detecting.own
-    window.detectors.start_run = own.switch_on
     notes = own.start(start.configurations)
     workspace.sound.set_noise(start.noise or (NoiseSettings() if start.path else EXAMPLE_NOISE))
 

@@ -29,7 +29,7 @@ class Shell:
         self.menus: dict[str, QMenu] = {}
         self._conditions: list[tuple[QAction, Condition]] = []
         self._icons: dict[QAction, str] = {}
-        for title in ("&File", "&Edit", "&Labels", "&View", "&Play", "&Detectors", "&Help"):
+        for title in ("&File", "&Edit", "&Labels", "&Tiers", "&View", "&Play", "&Detectors", "&Help"):
             self.menus[title[1:]] = present(present(window.menuBar()).addMenu(title))
         workspace.said.connect(self.say)
         for event in (

@@ -55,6 +55,12 @@ def label(text: str = "", *, wrap: bool = False, faint: bool = False) -> QLabel:
     return result
 
 
+def make_bold(widget: QWidget) -> None:
+    font = widget.font()
+    font.setBold(True)
+    widget.setFont(font)
+
+
 def tip(text: str) -> str:
     """Tooltips always guess at markup, so give them markup that says the text."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""

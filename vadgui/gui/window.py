@@ -12,14 +12,17 @@ from vadgui.gui.commands.channels import ChannelCommands
 from vadgui.gui.commands.detectors import DetectorCommands
 from vadgui.gui.commands.experiments import ExperimentCommands
 from vadgui.gui.commands.exporting import ExportCommands
+from vadgui.gui.commands.finding import FindBar
 from vadgui.gui.commands.help import HelpCommands
 from vadgui.gui.commands.importing import ImportCommands
 from vadgui.gui.commands.labels import LabelCommands
+from vadgui.gui.commands.lane_menus import LaneMenus
 from vadgui.gui.commands.learning import LearningCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
 from vadgui.gui.commands.recovery import RecoveryCommands
 from vadgui.gui.commands.reviewing import ReviewCommands
+from vadgui.gui.commands.tiers import TierCommands
 from vadgui.gui.commands.view import ViewCommands
 from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
@@ -90,8 +93,19 @@ class Window(QMainWindow):
         self.labelling = LabelCommands(shell)
         self.reviewing = ReviewCommands(shell, self.playing.player, self.files)
         self.learning = LearningCommands(shell, self.reviewing.reviewer)
+        self.tiers = TierCommands(shell, self.labelling.editor)
+        self.finding = FindBar(shell)
+        self.lane_menus = LaneMenus(
+            shell,
+            {
+                "Start from detector": self.reviewing.starting.menu,
+                "Move the segment to": self.tiers.move_menu,
+                "The tier's channel": self.tiers.channel_menu,
+                "Channel": self.channels.channels,
+            },
+        )
         self.detecting, self.helping = DetectorCommands(shell, plugins or []), HelpCommands(shell)
-        self.detectors, self.noise = DetectorsPanel(shell), NoisePanel(shell)
+        self.detectors, self.noise = DetectorsPanel(shell, self.detecting.own.switch_on), NoisePanel(shell)
         self.parameters, self.segments, self.status = (
             ParametersPanel(shell),
             SegmentsPanel(shell, self.labelling.editor),
@@ -133,7 +147,7 @@ class Window(QMainWindow):
             tools.addActions([shell.actions[name] for name in group])
             tools.addSeparator()
         tools.addWidget(label(" Listen to "))
-        tools.addWidget(self.playing.modes)
+        tools.addWidget(self.playing.toolbar_controls)
         tools.addSeparator()
         tools.addActions(
             [

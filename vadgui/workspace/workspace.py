@@ -1,7 +1,5 @@
 """All that one window has open."""
 
-import time
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +10,7 @@ from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio
 from vadgui.project import autosave
 from vadgui.project.opening import Opened
-from vadgui.project.stored import Project, StoredRun, StoredView, load_project
+from vadgui.project.stored import Project, StoredRun, StoredView
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History
 from vadgui.workspace.jobs import Jobs
@@ -184,15 +182,6 @@ class Workspace:
             self._autosave_failing = True
 
         self.jobs.submit("autosave", work, done, failed)
-
-    def recoverable(self) -> list[tuple[Path, str]]:
-        """Each abandoned autosave, with a few words on what it holds."""
-        found = []
-        for path in self.autosave.abandoned():
-            with suppress(VadguiError, OSError):
-                when = time.strftime("%Y-%m-%d %H:%M", time.localtime(path.stat().st_mtime))
-                found.append((path, f"its edits of {load_project(path).audio.name} ({when})"))
-        return [each for each in found if each[0] != self._recovered_from]
 
     def close(self) -> None:
         """The user has saved the edits, or given them up."""

@@ -50,7 +50,7 @@ class PlayCommands:
             group.addAction(action)
         menu.addSeparator()
         self.speed_and_volume = SpeedAndVolume(shell, player.settings)
-        self.modes = self._toolbar_controls()
+        self.toolbar_controls = self._toolbar_controls()
         player.changed.connect(self._follow)
         ruler = shell.lanes.ruler
         ruler.scrub_began.connect(player.begin_scrub)

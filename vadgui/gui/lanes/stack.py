@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QWidget
+from PyQt6.QtGui import QColor, QPaintEvent
+from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QSplitterHandle, QWidget
 
 from vadgui.gui.lanes.canvas import Canvas
 from vadgui.gui.lanes.lane import GUTTER, Lane
@@ -39,6 +39,16 @@ class Entry:
 
 def _tier_key(tier: Tier) -> str:
     return f"tier/{tier.key}"
+
+
+class _PlainHandle(QSplitterHandle):
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        """Without the style's dots. A style sheet could do that, but would not follow a change of theme."""
+
+
+class _PlainSplitter(QSplitter):
+    def createHandle(self) -> QSplitterHandle:
+        return _PlainHandle(self.orientation(), self)
 
 
 class Key(Lane):
@@ -83,10 +93,9 @@ class LaneStack(QWidget):
         self.spectrogram = Spectrogram(workspace, "spectrogram", "Spectrum")
         self.waveform = Waveform(workspace, "waveform", "Waveform")
         self._fixed: list[Lane] = [self.waveform, self.spectrogram, self.reference]
-        self._splitter, self._scroller = QSplitter(Qt.Orientation.Vertical), QScrollArea()
+        self._splitter, self._scroller = _PlainSplitter(Qt.Orientation.Vertical), QScrollArea()
         self._splitter.setChildrenCollapsible(False)
         self._splitter.setHandleWidth(3)
-        self._splitter.setStyleSheet("QSplitter::handle { background: transparent }")  # without its dots
         self._scroller.setWidget(self._splitter)
         self._scroller.setWidgetResizable(True)
         self._scroller.setFrameShape(QFrame.Shape.NoFrame)

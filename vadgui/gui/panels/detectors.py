@@ -6,7 +6,6 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import detectors
 from vadgui.gui import theme
@@ -17,13 +16,12 @@ from vadgui.workspace.runs import Run
 
 
 class DetectorsPanel(QWidget):
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: Shell, start_run: Callable[[Detector], object]) -> None:
         super().__init__()
+        self._start_run = start_run
         self._shell = shell
         self._runs = shell.workspace.runs
         self._rows: list[tuple[Detector, Run | None]] = []
-        self.start_run: Callable[[Detector], object] = lambda each: self._runs.add(Configuration.preset(each))
-        """What a tick does. The window's start puts one in its place that knows the last settings."""
         self.list = QListWidget()
         self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -75,7 +73,7 @@ class DetectorsPanel(QWidget):
         if lack := detector.missing():
             self._shell.say(f"{detector.name or detector.id} is not installed. To get it: {lack}")
         elif run is None and all(each.configuration.detector is not detector for each in self._runs):
-            self.start_run(detector)
+            self._start_run(detector)
         self.rebuild_soon()
 
     def _click(self, item: QListWidgetItem) -> None:

@@ -11,7 +11,7 @@ from vadgui.gui import theme
 from vadgui.gui.icons import swatch
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
-from vadgui.gui.widgets import button, choice, column, label, present, row, soon
+from vadgui.gui.widgets import button, choice, column, label, make_bold, present, row, soon
 from vadgui.workspace.runs import Run
 
 
@@ -23,7 +23,7 @@ class ParametersPanel(QWidget):
         self._home = "default"
         self.controls: dict[str, ParameterControls] = {}
         self._swatch, self._title, self.note = label(), label(), label(wrap=True)
-        self._title.setStyleSheet("font-weight: bold")
+        make_bold(self._title)
         self._title.setMinimumWidth(40)
         self.presets = choice(
             {}, self._take_preset, "default works on ordinary recordings; paper is as published."
