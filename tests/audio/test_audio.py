@@ -85,7 +85,7 @@ def test_the_sound_of_a_video(tmp_path):
         for stream, content in ((picture, av.VideoFrame(16, 16, "yuv420p")), (sound, frame)):
             film.mux([*stream.encode(content), *stream.encode()])
     recording = read_audio(path)
-    assert recording.duration == pytest.approx(1, abs=0.1) and not recording.damage
+    assert recording.duration == pytest.approx(1, abs=0.1) and not recording.notes
     assert decibels(recording.samples) == pytest.approx(-13.5, abs=1)
 
 
@@ -113,7 +113,7 @@ def test_bad_audio_is_one_line(cli, tmp_path, content, cause):
 def test_a_truncated_file_gives_its_start_and_says_so(tmp_path):
     (tmp_path / "cut.wav").write_bytes(wav(white(2))[: 4 * RATE])
     recording = read_audio(tmp_path / "cut.wav")
-    assert "truncated" in recording.damage and recording.duration == pytest.approx(1, abs=0.01)
+    assert "truncated" in recording.notes[0] and recording.duration == pytest.approx(1, abs=0.01)
 
 
 def test_more_than_8_hours_is_refused(tmp_path):
@@ -136,7 +136,7 @@ def test_real_formats(data):
             soundfile.info(path).samplerate,
             soundfile.info(path).duration,
         )
-        assert (recording.sample_rate, recording.damage) == (rate, "")
+        assert (recording.sample_rate, recording.notes) == (rate, ())
         assert recording.duration == pytest.approx(seconds, rel=0.02)
 
 

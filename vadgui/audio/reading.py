@@ -27,8 +27,8 @@ class Recording:
     sample_rate: int
     channels: int = 1
     channel: int | None = None
-    damage: str = ""
-    """Says so if the file ends early. The samples are then the part that decodes."""
+    notes: tuple[str, ...] = ()
+    """Whatever the reader assumed, mended or left out. Each names the file."""
     by_ffmpeg: bool = False
     """Which of the two decoders gave the samples."""
 
@@ -128,11 +128,11 @@ def _collect(
     if not filled:
         return None
     samples.resize(filled, refcheck=False)
-    damage = ""
+    notes: tuple[str, ...] = ()
     if decoder.ends_early or decoder.expected - filled > 0.25 * decoder.sample_rate:
         seconds = filled / decoder.sample_rate
-        damage = f"{decoder.path}: is truncated or damaged: only the first {seconds:.2f} s decode"
-    return Recording(decoder.path, samples, decoder.sample_rate, channels, channel, damage)
+        notes = (f"{decoder.path}: is truncated or damaged: only the first {seconds:.2f} s decode",)
+    return Recording(decoder.path, samples, decoder.sample_rate, channels, channel, notes)
 
 
 def decoded_blocks(recording: Recording) -> Iterator[np.ndarray]:
@@ -149,7 +149,7 @@ def read_audio(path: Path, channel: int | None = None, progress: Progress = quie
     first, second = _Decoder(path), _Decoder(path)
     try:
         recording = _collect(first, first.libsndfile(), channel, progress)
-        if recording is None or recording.damage:
+        if recording is None or recording.notes:
             other = _collect(second, second.ffmpeg(), channel, progress)
             if recording is None or (other is not None and other.duration > recording.duration + 0.05):
                 recording = other and replace(other, by_ffmpeg=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from vadgui.cli import options
+from vadgui.cli import audio_options, options
 from vadgui.errors import VadguiError
 from vadgui.labels.document import PLAIN_TIER, Document, Tier
 from vadgui.labels.inserting import lists_recordings
@@ -71,7 +71,7 @@ def _labels_to_write(
 def execute(arguments: options.Arguments) -> None:
     format_name, output = options.output_format(arguments), arguments.output
     options.refuse_overwrite(output, arguments.audio)
-    audio = Audio.of(options.recording_of(arguments.audio)) if arguments.audio else Audio()
+    audio = Audio.of(audio_options.recording_of(arguments.audio)) if arguments.audio else Audio()
     choices = options.choices_of(arguments)
     imported = read_labels(arguments.labels, choices, audio, open_tiers=arguments.all_tiers)
     labels = _labels_to_write(arguments, imported, format_name)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vadgui.cli import options
+from vadgui.cli import audio_options, options
 from vadgui.detectors.running import Hints, Source, run
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, read_labels
@@ -13,7 +13,7 @@ from vadgui.labels.segments import Segments
 def declare(parser: options.Parser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO")
     options.add_detector(parser)
-    options.add_channel(parser)
+    audio_options.add_channel(parser)
     parser.add_argument(
         "--noise-range",
         nargs=2,
@@ -31,7 +31,7 @@ def declare(parser: options.Parser) -> None:
 def execute(arguments: options.Arguments) -> None:
     configuration, format_name = options.configuration_of(arguments), options.output_format(arguments)
     options.refuse_overwrite(arguments.output, arguments.audio, arguments.labels)
-    recording = options.recording_of(arguments.audio, arguments.channel)
+    recording = audio_options.recording_of(arguments.audio, arguments.channel)
     source, audio, frames = Source(recording.samples, recording.sample_rate), Audio.of(recording), None
     if arguments.labels:
         imported = read_labels(arguments.labels, options.choices_of(arguments), audio)

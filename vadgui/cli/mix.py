@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vadgui.audio.mixing import LEVELS, mix
 from vadgui.audio.writing import write_audio
-from vadgui.cli import options
+from vadgui.cli import audio_options, options
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, read_labels
 
@@ -12,7 +12,7 @@ from vadgui.labels.reading import Audio, read_labels
 def declare(parser: options.Parser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO")
     options.add_noise(parser, required=True)
-    options.add_channel(parser)
+    audio_options.add_channel(parser)
     parser.add_argument(
         "--labels", type=Path, metavar="FILE", help="measure the speech level over the speech in this file"
     )
@@ -25,7 +25,7 @@ def declare(parser: options.Parser) -> None:
 def execute(arguments: options.Arguments) -> None:
     settings, speech = options.noise_of(arguments), None
     options.refuse_overwrite(arguments.output, arguments.audio, Path(settings.kind))
-    recording = options.recording_of(arguments.audio, arguments.channel)
+    recording = audio_options.recording_of(arguments.audio, arguments.channel)
     notes = []
     if arguments.labels:
         imported = read_labels(arguments.labels, options.choices_of(arguments), Audio.of(recording))

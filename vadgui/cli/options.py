@@ -10,7 +10,6 @@ from typing import NoReturn
 
 from vadgui.audio.mixing import LEVELS, NoiseSettings
 from vadgui.audio.noise import KINDS, check_kind
-from vadgui.audio.reading import Recording, read_audio
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.presets import find_preset, load_preset
 from vadgui.detectors.registry import find_detector, load_plugin
@@ -78,22 +77,6 @@ def add_collar(parser: Parser) -> None:
     parser.add_argument(
         "--collar", type=seconds, default=0.0, metavar="SECONDS", help="left out on each side of a boundary"
     )
-
-
-def add_channel(parser: Parser) -> None:
-    parser.add_argument(
-        "--channel", type=count, metavar="N", help="use this channel, from 1 (default: the mix of all)"
-    )
-
-
-def recording_of(path: Path, channel: int | None = None) -> Recording:
-    """`channel` counts from 1.
-
-    Headers lie about length, so a file that ends early gets a note and is used.
-    """
-    recording = read_audio(path, channel and channel - 1)
-    warn(recording.damage)
-    return recording
 
 
 def add_plugins(parser: Parser) -> None:

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from vadgui.cli import options
+from vadgui.cli import audio_options, options
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, ignored_by_uem, read_labels
 from vadgui.labels.segments import Segments
@@ -29,7 +29,9 @@ def declare(parser: options.Parser) -> None:
 
 def execute(arguments: options.Arguments) -> None:
     audio = (
-        Audio.of(options.recording_of(arguments.audio)) if arguments.audio else Audio("", arguments.duration)
+        Audio.of(audio_options.recording_of(arguments.audio))
+        if arguments.audio
+        else Audio("", arguments.duration)
     )
     if not audio.duration:
         raise VadguiError("--duration must be above 0")

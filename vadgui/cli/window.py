@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
-from vadgui.cli import options
+from vadgui.cli import audio_options, options
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
 from vadgui.gui.launch import Start, launch
@@ -30,7 +30,7 @@ def declare(parser: options.Parser) -> None:
         help="ID, ID:PRESET or a preset file; may be repeated",
     )
     options.add_plugins(parser)
-    options.add_channel(parser)
+    audio_options.add_channel(parser)
     options.add_noise(parser, required=False)
     parser.add_argument(
         "--screenshot", type=Path, metavar="PNG", help="wait for the results, save the window and exit"

@@ -58,8 +58,8 @@ class OpeningCommands:
                 go_on = partial(self._reopen_after_saving, partial(self.open, request, then=then), install)
             else:
                 go_on = partial(self.after_saving, install)
-            if opened.recording.damage and self._shell.is_open():
-                self._shell.say(opened.recording.damage, {"Open that part": go_on})
+            if opened.recording.notes and self._shell.is_open():
+                self._shell.say(opened.recording.notes[0], {"Open that part": go_on})
             else:
                 go_on()
 
@@ -93,7 +93,7 @@ class OpeningCommands:
         self._shell.banner.dismiss()
         self._workspace.install(opened, recovered=recovering)
         self._remember(opened.recording.path if recovering else request.path.absolute())
-        for note in (*filter(None, [opened.recording.damage]), *opened.notes):
+        for note in (*opened.recording.notes, *opened.notes):
             self._shell.say(note)
         if path := opened.undecided:
             choose = {"Choose…": partial(self.undecided.emit, path)}
