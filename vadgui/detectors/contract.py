@@ -146,3 +146,7 @@ class Detector(ABC):
     def missing(self) -> str:
         """The command that installs what this detector lacks, or "" if it can run."""
         return ""
+
+    def model_version(self) -> str:
+        """Names the model, weights or library that the results depend on, or "" if there is none."""
+        return ""

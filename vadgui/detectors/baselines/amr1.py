@@ -6,7 +6,13 @@ import numpy as np
 
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions, system_library
+from vadgui.detectors.parts.library import (
+    LibraryDetector,
+    decisions_on_grid,
+    frame_decisions,
+    library_version,
+    system_library,
+)
 from vadgui.dsp.grid import runs
 
 _LIBRARY = "opencore-amrnb"
@@ -57,6 +63,9 @@ class Amr1(LibraryDetector):
 
     def missing(self) -> str:
         return "" if system_library(_LIBRARY) else "sudo apt-get install libopencore-amrnb0"
+
+    def model_version(self) -> str:
+        return library_version(_LIBRARY)
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
         """A decision for each 10 ms frame.

@@ -6,7 +6,13 @@ import numpy as np
 
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Settings
-from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions, system_library
+from vadgui.detectors.parts.library import (
+    LibraryDetector,
+    decisions_on_grid,
+    frame_decisions,
+    library_version,
+    system_library,
+)
 
 _LIBRARY = "bcg729"
 _FRAME_SAMPLES = 80  # G.729's 10 ms at 8 kHz
@@ -26,6 +32,9 @@ class Bcg729(LibraryDetector):
 
     def missing(self) -> str:
         return "" if system_library(_LIBRARY) else "sudo apt-get install libbcg729-0"
+
+    def model_version(self) -> str:
+        return library_version(_LIBRARY)
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
         """Encode each 10 ms with the VAD on. A frame is speech if it is sent at its full length."""

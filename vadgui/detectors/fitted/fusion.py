@@ -10,7 +10,9 @@ from vadgui.detectors.contract import Decision, Detector, Signal, Trace
 from vadgui.detectors.fitted.members import COLUMN_MEMBERS, MEMBERS, MemberFeatures, member_features
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
+from vadgui.detectors.parts.library import file_version
 from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, steadied
+from vadgui.detectors.peers.silero import Silero
 from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.network import REACH, Network
@@ -87,6 +89,14 @@ class Fusion(Detector):
             help="Without Silero, a second set of weights takes the classical detectors alone.",
         ),
     )  # fmt: skip
+
+    def model_version(self) -> str:
+        """Both sets of weights, since a parameter chooses between them, and Silero's model."""
+        classical = file_version(WEIGHTS[False])
+        silero = Silero()
+        if silero.missing():
+            return classical
+        return f"{file_version(WEIGHTS[True])}; {classical}; {silero.model_version()}"
 
     def analyse(self, signal: Signal, settings: Settings) -> Fused:
         """The log odds of speech in each 10 ms frame.

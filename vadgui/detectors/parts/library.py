@@ -3,10 +3,12 @@
 import ctypes
 import ctypes.util
 import functools
+import hashlib
 import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +18,18 @@ from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 
 _PCM_FULL_SCALE = 32767  # the largest 16-bit sample
+_DIGEST_DIGITS = 12  # our choice: enough to tell models apart
+
+
+@functools.cache
+def file_digest(path: Path) -> str:
+    """The first digits of the file's SHA-256."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:_DIGEST_DIGITS]
+
+
+def file_version(path: Path) -> str:
+    """The file's name and digest, which identify a model that states no version."""
+    return f"{path.name}, SHA-256 {file_digest(path)}"
 
 
 @functools.cache
@@ -25,6 +39,18 @@ def system_library(name: str) -> ctypes.CDLL | None:
         found = f"lib{name}.so.0" if sys.platform == "linux" else ctypes.util.find_library(name)
         return ctypes.CDLL(found) if found else None
     return None
+
+
+@functools.cache
+def library_version(name: str) -> str:
+    """Identifies that shared library, or is "" if it is not installed. The codecs report no version."""
+    if system_library(name) is None:
+        return ""
+    with suppress(OSError):  # only Linux lists the files that a process has loaded
+        for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():
+            if f"/lib{name}.so" in line:
+                return file_version(Path(line[line.index("/") :]))
+    return ctypes.util.find_library(name) or name
 
 
 def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:

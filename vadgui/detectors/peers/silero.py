@@ -1,7 +1,6 @@
 """Silero VAD, through onnxruntime. The model comes from its makers' package, which is never imported."""
 
 import functools
-import hashlib
 import math
 import os
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.detectors.contract import Decision, Detector, Signal
 from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.library import file_digest, file_version
 from vadgui.detectors.parts.thresholding import by_threshold
 from vadgui.dsp.blocks import Progress, frame_blocks, quietly
 from vadgui.dsp.grid import fill_runs, runs, to_grid
@@ -32,8 +32,10 @@ _STATE_SHAPE = (2, 1, 128)  # the LSTM's hidden state and cell state
 _SEQUENCE_INPUTS = {"input", "h", "c"}  # the model that takes many blocks in a call
 _STREAMING_INPUTS = {"input", "state", "sr"}  # the model that takes one
 _LEAST_END_THRESHOLD = 0.01  # as in its makers' code, so that speech can end under any hysteresis
-_DIGEST_DIGITS = 12  # our choice: enough to tell models apart
 _FILES = ("silero_vad_16k_sequence.onnx", "silero_vad.onnx")
+FITTED_RELEASE = "6.3"
+"""The release of silero-vad whose model `fusion` was fitted with. `run` and the README pin it."""
+_FITTED_DIGESTS = {"b8918bcf4e9e", "f6f4407b41e0", "59892301a48e"}  # that model's three ONNX files
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,19 @@ def model_path() -> Path | None:
     return None
 
 
-@functools.lru_cache(maxsize=1)
-def _load(path: Path) -> tuple["InferenceSession", str]:
-    """The model, and a text that identifies its version."""
-    from importlib.metadata import version
+def is_fitted_model() -> bool:
+    """Whether the model in use is that of `FITTED_RELEASE`, wherever its file came from."""
+    path = model_path()
+    return path is not None and path.is_file() and file_digest(path) in _FITTED_DIGESTS
 
+
+def _version(path: Path) -> str:
+    release = f"silero-vad {FITTED_RELEASE}, " if file_digest(path) in _FITTED_DIGESTS else ""
+    return release + file_version(path)
+
+
+@functools.lru_cache(maxsize=1)
+def _load(path: Path) -> "InferenceSession":
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
@@ -73,8 +83,7 @@ def _load(path: Path) -> tuple["InferenceSession", str]:
         raise VadguiError(f"{path}: cannot be loaded as a Silero model: {describe(error)}") from None
     if {each.name for each in session.get_inputs()} not in (_SEQUENCE_INPUTS, _STREAMING_INPUTS):
         raise VadguiError(f"{path}: is not a Silero model of version 5 or later")
-    release = "" if os.environ.get(MODEL_VARIABLE) else f"silero-vad {version('silero-vad')}, "
-    return session, f"{release}{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()[:_DIGEST_DIGITS]}"
+    return session
 
 
 def _blocks(samples: np.ndarray, progress: Progress) -> Iterator[np.ndarray]:
@@ -89,7 +98,7 @@ def speech_probabilities(samples: np.ndarray, progress: Progress = quietly) -> P
     """One for each `BLOCK` of 16 kHz samples."""
     path = model_path()
     assert path is not None
-    session, version = _load(path)
+    session = _load(path)
     takes_sequence = {each.name for each in session.get_inputs()} == _SEQUENCE_INPUTS
     state = np.zeros(_STATE_SHAPE, np.float32)
     found = []
@@ -102,7 +111,7 @@ def speech_probabilities(samples: np.ndarray, progress: Progress = quietly) -> P
             for row in rows:
                 values, state = session.run(None, {"input": row[None], "state": state, "sr": np.array(_RATE)})
                 found.append(values.ravel())
-    return Probabilities(np.nan_to_num(np.concatenate(found, dtype=float)), version)
+    return Probabilities(np.nan_to_num(np.concatenate(found, dtype=float)), _version(path))
 
 
 class Silero(Detector):
@@ -130,6 +139,10 @@ class Silero(Detector):
         if model_path() is None:
             commands.append("pip install --no-deps silero-vad")
         return " && ".join(commands)
+
+    def model_version(self) -> str:
+        path = model_path()
+        return _version(path) if path and path.is_file() else ""
 
     def analyse(self, signal: Signal, settings: Settings) -> Probabilities:
         """The network's speech probability for each 32 ms block, brought to the 10 ms grid."""

@@ -1,5 +1,6 @@
 """The VAD of the WebRTC project."""
 
+from contextlib import suppress
 from importlib.util import find_spec
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions
+
+_PACKAGES = ("webrtcvad-wheels", "webrtcvad")  # either provides the module
 
 
 class WebRtc(LibraryDetector):
@@ -22,6 +25,14 @@ class WebRtc(LibraryDetector):
 
     def missing(self) -> str:
         return "" if find_spec("webrtcvad") else "pip install webrtcvad-wheels"
+
+    def model_version(self) -> str:
+        from importlib.metadata import PackageNotFoundError, version
+
+        for package in _PACKAGES:
+            with suppress(PackageNotFoundError):
+                return f"{package} {version(package)}"
+        return ""
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
         """The library's decision on each `frame_ms` of the signal, repeated for each 10 ms frame in it."""
