@@ -81,6 +81,15 @@ def test_keys_move_a_segment_to_another_tier_and_edit_points(tiers):
     assert rows(tiers, 3) == [(0, 0, "")]
 
 
+def test_a_segment_leaves_the_tiers_that_it_passes_through_as_they_were(tiers):
+    tiers.keys("Alt+Right", "Ctrl+Down")
+    assert rows(tiers, 1) == [(2, 6, "")]
+    tiers.keys("Ctrl+Down")
+    assert rows(tiers, 0) == [(9, 10, "")] and rows(tiers, 1) == [(3, 6, "")]
+    tiers.keys("Ctrl+Up", "Ctrl+Up")
+    assert tiers.workspace.labels.document == DOCUMENT
+
+
 def test_tiers_are_added_renamed_and_deleted(tiers, monkeypatch):
     names = iter(["cy", "bob", "<b>Cy"])
     monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: (next(names), True))

@@ -3,14 +3,14 @@
 A selection that matches a segment has selected that segment, and a cursor on a point that point.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import VadguiError
 from vadgui.labels import edits, points, tier_edits
-from vadgui.labels.document import Tier
+from vadgui.labels.document import Document, Tier
 from vadgui.labels.segments import Segments
 from vadgui.workspace.workspace import Workspace
 
@@ -32,11 +32,30 @@ def timed(tier: Tier) -> Tier:
     return tier
 
 
+@dataclass(frozen=True)
+class _Move:
+    """Rows on their way to another tier, and the document that they set out from."""
+
+    document: Document
+    source: Tier
+    rows: slice
+
+    def ending_in(self, target: Tier) -> Document:
+        if target.key == self.source.key:
+            return self.document
+        untouched = self.document.tier(target.key) or target
+        return tier_edits.move_rows(self.document, self.source, self.rows, untouched)
+
+
 class Editor:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._labels = workspace.labels
         self._view = workspace.view
+        self._move: _Move | None = None
+        """The last one, until the user edits or selects something else."""
+        for event in (self._labels.changed, self._labels.focused, self._view.selected):
+            event.connect(self._end_move)
 
     @property
     def _duration(self) -> float:
@@ -202,14 +221,23 @@ class Editor:
         tiers, source = self._labels.document.tiers, self._labels.tier
         return [tier for tier in tiers if tier.points == source.points and (tier.timed or tier is source)]
 
-    def move_to(self, target: Tier) -> None:
-        """Move the selected segments to another tier, which takes the focus."""
+    def _end_move(self) -> None:
+        self._move = None
+
+    def _start_move(self) -> _Move:
         source = timed(self._labels.tier)
         start, end = self._range()
-        which = (
-            points.between(source.rows, start, end) if source.points else source.rows.overlapping(start, end)
-        )
-        if which.stop > which.start and target.key != source.key:
-            moved = tier_edits.move_rows(self._labels.document, source, which, target)
-            self._labels.edit(f"Move to {target.title}", moved)
+        if source.points:
+            return _Move(self._labels.document, source, points.between(source.rows, start, end))
+        return _Move(self._labels.document, source, source.rows.overlapping(start, end))
+
+    def move_to(self, target: Tier) -> None:
+        """Move the selected segments to another tier, which takes the focus.
+
+        Moved on at once, they leave the tier that they passed through as it was.
+        """
+        move = self._move or self._start_move()
+        if move.rows.stop > move.rows.start and target.key != self._labels.tier.key:
+            self._labels.edit(f"Move to {target.title}", move.ending_in(target))
             self._labels.set_focus(target.key)
+            self._move = move
