@@ -1,6 +1,7 @@
 """A workbench for voice activity detection. The names in `__all__` are the public interface."""
 
-from vadgui.detectors.contract import Decision, Detector, Result, Signal, Trace
+from vadgui.detectors.contract import Decision, Detector, Moment, Result, Signal, Trace
+from vadgui.detectors.figures import Explanation, Figure, Map, Series
 from vadgui.detectors.parameters import Parameter
 from vadgui.detectors.registry import load_plugin
 from vadgui.detectors.running import detect
@@ -10,8 +11,13 @@ __version__ = "0.1.0"
 __all__ = [
     "Decision",
     "Detector",
+    "Explanation",
+    "Figure",
+    "Map",
+    "Moment",
     "Parameter",
     "Result",
+    "Series",
     "Signal",
     "Trace",
     "VadguiError",

@@ -7,8 +7,10 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
+from vadgui.detectors.figures import Explanation, Map
 from vadgui.detectors.parameters import Parameter, Settings, Value
 from vadgui.dsp.blocks import Progress
+from vadgui.dsp.grid import FRAME_RATE
 
 Shared = TypeVar("Shared")
 Memory = tuple[float, ...]
@@ -38,6 +40,7 @@ class Trace:
 
     Traces with the same `lane` share a plot; the first one's `unit`, `log` and `hidden` hold for it.
     `parameter` names the setting that a constant trace shows, which can then be dragged in the plot.
+    `title` is its full name in the legend, and `help` says what it measures.
     """
 
     times: np.ndarray
@@ -48,6 +51,8 @@ class Trace:
     log: bool = False
     hidden: bool = False
     parameter: str = ""
+    title: str = ""
+    help: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +84,31 @@ class Signal:
 
 
 @dataclass(frozen=True, eq=False)
+class Stage:
+    """A step on the way to a decision: for each frame, the `values` after it and what they are held against.
+
+    The last stage that changes a frame's verdict is the one that settled it.
+    """
+
+    name: str
+    """As a sentence has it, such as "the hangover"."""
+    values: np.ndarray
+    threshold: float | np.ndarray
+    _: KW_ONLY
+    quantity: str = "the score"
+    unit: str = ""
+    inclusive: bool = False
+    """Whether a value at the threshold is speech."""
+
+    def threshold_of(self, frame: int) -> float:
+        return float(np.broadcast_to(self.threshold, np.shape(self.values))[frame])
+
+    def is_speech(self, frame: int) -> bool:
+        value, threshold = float(self.values[frame]), self.threshold_of(frame)
+        return value >= threshold if self.inclusive else value > threshold
+
+
+@dataclass(frozen=True, eq=False)
 class Decision:
     """The output of `decide`: a score and a verdict for each 10 ms frame, and the traces behind them."""
 
@@ -92,6 +122,24 @@ class Decision:
     """One line for the user about this run."""
     memory: Memory = ()
     """What was learned, in a form that can be stored and handed to a run on another recording."""
+    stages: Sequence[Stage] = ()
+    """In their order. Without any, the score against the parameter `threshold` is the only one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """The input of `explain`: one 10 ms frame, and all that went into its verdict."""
+
+    frame: int
+    signal: Signal
+    analysis: Analysis
+    settings: Settings
+    decision: Decision
+
+    @property
+    def time(self) -> float:
+        """The frame's centre, in seconds."""
+        return (self.frame + 0.5) / FRAME_RATE
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +165,8 @@ class Detector(ABC):
     parameters: ClassVar[Sequence[Parameter]] = ()
     presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {}
     """Each preset's differences from the parameters' defaults."""
+    maps: ClassVar[Sequence[Map]] = ()
+    """Those that `map_values` can give."""
     checked_only: ClassVar[bool] = False
     """Whether `signal.reference` holds the checked ranges alone. Scores then leave those out."""
 
@@ -127,6 +177,19 @@ class Detector(ABC):
     @abstractmethod
     def decide(self, analysis: Analysis, settings: Settings) -> Decision:
         """The fast part. It sees all settings and must leave `analysis` unchanged."""
+
+    def explain(self, moment: Moment) -> Explanation:
+        """The method's own figures for one frame. It runs at each click, so it must be quick."""
+        return Explanation()
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Analysis, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """One of `maps` at the ascending `frames`, which are about one for each visible pixel.
+
+        Returns ascending frequencies in hertz, and values of the shape (frames, frequencies).
+        """
+        raise NotImplementedError(f"it lists the map {name!r}, but has no method map_values")
 
     def __eq__(self, other: object) -> bool:
         """Having no state, two of one class are the same, and share their cached analyses."""

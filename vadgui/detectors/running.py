@@ -13,7 +13,18 @@ from numpy.typing import ArrayLike
 from vadgui.audio.reading import check_samples
 from vadgui.audio.resampling import resample
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Analysis, Configured, Decision, Detector, Memory, Result, Shared, Signal
+from vadgui.detectors.contract import (
+    Analysis,
+    Configured,
+    Decision,
+    Detector,
+    Memory,
+    Result,
+    Share,
+    Shared,
+    Signal,
+)
+from vadgui.detectors.parameters import Settings
 from vadgui.detectors.plugins import failure
 from vadgui.detectors.registry import BUILT_IN, find_detector
 from vadgui.dsp.blocks import Progress, part, quietly
@@ -67,7 +78,7 @@ def analysis_key(configuration: Configuration, hints: Hints) -> Hashable:
 
 
 @contextmanager
-def _faults_named(detector: Detector) -> Iterator[None]:
+def faults_named(detector: Detector) -> Iterator[None]:
     """A fault in a plugin is bad input, and gets a message with its line."""
     try:
         yield
@@ -78,12 +89,48 @@ def _faults_named(detector: Detector) -> Iterator[None]:
         raise VadguiError(f"{detector.id}: {failure(error, source)}") from error
 
 
+def _sharing(source: Source, rate: int, hints: Hints, progress: Progress) -> Share:
+    def share(key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        return source.cache.get(source, (rate, hints.noise_range, key), compute, progress)
+
+    return share
+
+
+def signal_of(
+    source: Source,
+    configuration: Configuration,
+    hints: Hints,
+    progress: Progress,
+    samples: np.ndarray | None = None,
+) -> Signal:
+    """What the detector is given. `samples` are those of an earlier signal, for a caller that kept them."""
+    rate = configuration.detector.sample_rate
+
+    def run_other(other: Configured, other_progress: Progress) -> Result:
+        other_configuration = Configuration(other.detector, other.values)
+        return run(source, other_configuration, Hints(hints.noise_range), other_progress)
+
+    if samples is None:
+        samples = source.at_rate(rate, part(progress, 0, _RESAMPLING_SHARE)).view()
+        samples.flags.writeable = False
+    return Signal(
+        samples,
+        rate,
+        source.frames,
+        part(progress, _RESAMPLING_SHARE, 1),
+        hints.noise_range,
+        hints.reference if configuration.uses_reference else None,
+        hints.memory,
+        _sharing(source, rate, hints, progress),
+        run_other,
+    )
+
+
 def analyse(
     source: Source, configuration: Configuration, hints: Hints, progress: Progress = quietly
 ) -> Analysis:
     """The slow half of `run`: resample to the detector's rate and call its `analyse`. Both are cached."""
     detector = configuration.detector
-    rate = detector.sample_rate
     noise_range = hints.noise_range
     if command := detector.missing():
         raise VadguiError(f"{detector.id} is not installed. To get it: {command}")
@@ -93,30 +140,12 @@ def analyse(
             f"{source.duration:g} s of audio"
         )
 
-    def share(key: Hashable, compute: Callable[[], Shared]) -> Shared:
-        return source.cache.get(source, (rate, noise_range, key), compute, progress)
-
-    def run_other(other: Configured, other_progress: Progress) -> Result:
-        return run(source, Configuration(other.detector, other.values), Hints(noise_range), other_progress)
-
     def compute() -> Analysis:
-        samples = source.at_rate(rate, part(progress, 0, _RESAMPLING_SHARE)).view()
-        samples.flags.writeable = False
-        reference = hints.reference if configuration.uses_reference else None
-        signal = Signal(
-            samples,
-            rate,
-            source.frames,
-            part(progress, _RESAMPLING_SHARE, 1),
-            noise_range,
-            reference,
-            hints.memory,
-            share,
-            run_other,
-        )
-        with _faults_named(detector):
+        signal = signal_of(source, configuration, hints, progress)
+        with faults_named(detector):
             return detector.analyse(signal, dict(configuration.analysis_values))
 
+    share = _sharing(source, detector.sample_rate, hints, progress)
     return share(analysis_key(configuration, hints), compute)
 
 
@@ -146,22 +175,31 @@ def run(
     return conclude(source, configuration, analyse(source, configuration, hints or Hints(), progress))
 
 
-def conclude(source: Source, configuration: Configuration, analysis: Analysis) -> Result:
-    """The fast half of `run`: call the detector's `decide`, tidy its decisions, and list the segments."""
-    detector = configuration.detector
-    settings = configuration.settings
-    with _faults_named(detector):
-        decision = detector.decide(analysis, settings)
-        _check(decision, source.frames)
+def decide(configuration: Configuration, analysis: Analysis, frames: int) -> Decision:
+    """The detector's own decision, checked but not yet tidied."""
+    with faults_named(configuration.detector):
+        decision = configuration.detector.decide(analysis, configuration.settings)
+        _check(decision, frames)
+    return decision
+
+
+def tidied(speech: np.ndarray, settings: Settings) -> np.ndarray:
+    """Apply the parameters that all detectors share."""
     in_frames = {
         name: settings[f"{name}_ms"] * FRAME_RATE / 1000 for name in ("min_speech", "min_pause", "padding")
     }
-    speech = tidy(
-        np.asarray(decision.speech, bool),
+    return tidy(
+        np.asarray(speech, bool),
         min_speech=in_frames["min_speech"],
         min_pause=in_frames["min_pause"],
         padding=round(in_frames["padding"]),
     )
+
+
+def conclude(source: Source, configuration: Configuration, analysis: Analysis) -> Result:
+    """The fast half of `run`: call the detector's `decide`, tidy its decisions, and list the segments."""
+    decision = decide(configuration, analysis, source.frames)
+    speech = tidied(decision.speech, configuration.settings)
     starts, stops = runs(speech)
     ends = np.minimum(stops / FRAME_RATE, source.duration)
     segments = list(zip((starts / FRAME_RATE).tolist(), ends.tolist(), strict=True))

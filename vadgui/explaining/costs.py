@@ -1,0 +1,50 @@
+"""What a change of decisions would cost over the whole recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.dsp.grid import FRAME_RATE
+from vadgui.labels.segments import Segments
+from vadgui.scoring.metrics import compare
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """The reference's speech and the region that is scored. The first frame begins at `start` on their clock."""
+
+    speech: Segments
+    region: Segments
+    start: float = 0.0
+
+    def errors(self, decisions: np.ndarray) -> tuple[float, float]:
+        """The seconds that are missed, and those of false alarms."""
+        tally, _ = compare(self.speech, Segments.from_frames(decisions, self.start), self.region)
+        return tally.fec + tally.msc, tally.over + tally.nds
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Changes in seconds; less than 0 is less than now. Without a reference, the errors are None."""
+
+    speech: float
+    misses: float | None = None
+    false_alarms: float | None = None
+
+    @classmethod
+    def between(cls, before: np.ndarray, after: np.ndarray, yardstick: Yardstick | None) -> "Cost":
+        speech = (np.count_nonzero(after) - np.count_nonzero(before)) / FRAME_RATE
+        if yardstick is None:
+            return cls(float(speech))
+        misses, false_alarms = np.subtract(yardstick.errors(after), yardstick.errors(before))
+        return cls(float(speech), float(misses), float(false_alarms))
+
+    def __str__(self) -> str:
+        if self.misses is None or self.false_alarms is None:
+            return f"speech {change_text(self.speech)}"
+        return f"misses {change_text(self.misses)}, false alarms {change_text(self.false_alarms)}"
+
+
+def change_text(seconds: float) -> str:
+    rounded = round(seconds, 2)
+    return f"{rounded:+.2f} s".replace("-", "−") if rounded else "0 s"

@@ -1,0 +1,117 @@
+"""One run of a detector, kept at hand so that any moment of it can be questioned."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.contract import Analysis, Moment, Signal
+from vadgui.detectors.figures import Explanation, Figure
+from vadgui.detectors.parameters import Parameter, Value
+from vadgui.detectors.running import Hints, Source, decide, faults_named, signal_of
+from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.grid import FRAME_RATE
+from vadgui.errors import VadguiError
+from vadgui.explaining.costs import Cost, Yardstick
+from vadgui.explaining.flips import Trials, flips
+from vadgui.explaining.sentence import describe_verdict, number_text, with_unit
+
+_FRAME_DECIMALS = 6  # clears floating-point error, so that 0.29 s lies in frame 29
+_SLIDER_DIGITS = 4  # as `Parameter.nearest` rounds
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """Why one frame was decided as it was."""
+
+    frame: int
+    speech: bool
+    score: float
+    stage: str
+    """The one that settled it."""
+    text: str
+    detail: str
+    """What the detector itself adds to the text."""
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A value that alone turns a frame's verdict, and what it does to the whole recording."""
+
+    parameter: Parameter
+    value: Value
+    cost: Cost
+
+    @property
+    def value_text(self) -> str:
+        if isinstance(self.value, str):
+            return self.value
+        return with_unit(number_text(self.value, _SLIDER_DIGITS), self.parameter.unit)
+
+
+class Inspection:
+    """Making one runs the detector's `decide`. Its methods may then run in several threads at once.
+
+    Times count from the source's first sample.
+    """
+
+    def __init__(
+        self, source: Source, configuration: Configuration, hints: Hints, analysis: Analysis
+    ) -> None:
+        self.source = source
+        self.configuration = configuration
+        self._hints = hints
+        self._analysis = analysis
+        self._decision = decide(configuration, analysis, source.frames)
+        self._trials = Trials(configuration, analysis, self._decision)
+        self._samples: np.ndarray | None = None
+        """At the detector's rate. The cache may let go of them; a click must not wait."""
+
+    def frame_at(self, seconds: float) -> int:
+        return min(max(math.floor(round(seconds * FRAME_RATE, _FRAME_DECIMALS)), 0), self.source.frames - 1)
+
+    def _signal(self, progress: Progress) -> Signal:
+        signal = signal_of(self.source, self.configuration, self._hints, progress, self._samples)
+        self._samples = signal.samples
+        return replace(signal, progress=progress)
+
+    def account(self, frame: int, progress: Progress = quietly) -> Account:
+        detector = self.configuration.detector
+        settings = self.configuration.settings
+        stage, text = describe_verdict(detector, self._decision, settings, frame)
+        moment = Moment(frame, self._signal(progress), self._analysis, settings, self._decision)
+        with faults_named(detector):
+            own = detector.explain(moment)
+            if not isinstance(own, Explanation) or not all(isinstance(each, Figure) for each in own.figures):
+                raise VadguiError("explain must return an Explanation, with a list of Figures")
+        speech = bool(self._trials.present[frame])
+        score = float(self._decision.score[frame])
+        return Account(frame, speech, score, stage, text, own.text, own.figures)
+
+    def proposals(
+        self, frame: int, yardstick: Yardstick | None, progress: Progress = quietly
+    ) -> Iterator[Proposal]:
+        """They come one by one, since each takes some runs of `decide`."""
+        for parameter, value in flips(self._trials, frame, progress):
+            after = self._trials.speech(parameter.name, value)
+            yield Proposal(parameter, value, Cost.between(self._trials.present, after, yardstick))
+
+    def map_values(
+        self, name: str, frames: np.ndarray, progress: Progress = quietly
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The frequencies, and the map's values of the shape (frames, frequencies)."""
+        detector = self.configuration.detector
+        signal = self._signal(progress)
+        with faults_named(detector):
+            frequencies, values = detector.map_values(
+                name, frames, signal, self._analysis, self.configuration.settings
+            )
+            if np.ndim(frequencies) != 1 or np.shape(values) != (len(frames), len(frequencies)):
+                raise VadguiError(
+                    f"the map {name!r} must have a row for each of {len(frames)} frames and a column for "
+                    f"each frequency, not the shape {np.shape(values)}"
+                )
+        return np.asarray(frequencies, float), np.asarray(values)

@@ -1,0 +1,119 @@
+"""The verdict on one frame in plain words, with its numbers and the stage that settled it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vadgui.detectors.contract import Decision, Detector, Stage
+from vadgui.detectors.parameters import Settings
+from vadgui.detectors.running import tidied
+from vadgui.dsp.grid import FRAME_RATE, runs
+
+_USUAL_DIGITS = 3
+_MOST_DIGITS = 9
+_OWN_RULE = "the detector's own rule"
+
+
+def number_text(value: float, digits: int = _USUAL_DIGITS) -> str:
+    """Without an exponent, unless the number is very small or very large."""
+    if value == 0 or 1e-4 <= abs(value) < 1e6:
+        text = np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
+    else:
+        text = f"{value:.{digits}g}"
+    return "−" + text[1:] if text.startswith("-") else text
+
+
+def with_unit(text: str, unit: str) -> str:
+    return text + unit if unit in ("", "%", "×") else f"{text} {unit}"
+
+
+def _told_apart(value: float, threshold: float) -> tuple[str, str]:
+    """Both numbers, with as many digits as it takes to see which is larger."""
+    for digits in range(_USUAL_DIGITS, _MOST_DIGITS):
+        texts = number_text(value, digits), number_text(threshold, digits)
+        if texts[0] != texts[1] or value == threshold:
+            break
+    return texts
+
+
+def _comparison(stage: Stage, frame: int, verb: str) -> str:
+    value, threshold = float(stage.values[frame]), stage.threshold_of(frame)
+    value_text, threshold_text = (with_unit(each, stage.unit) for each in _told_apart(value, threshold))
+    if value == threshold:
+        side = "at" if stage.inclusive else "not above"
+    else:
+        side = "above" if value > threshold else "below"
+    return f"{stage.quantity} {verb} {value_text}, {side} the threshold of {threshold_text}"
+
+
+def _stages_of(detector: Detector, decision: Decision, settings: Settings) -> Sequence[Stage]:
+    """For a detector that names none, its score against its threshold, if they are in the same unit."""
+    if decision.stages:
+        return decision.stages
+    threshold = decision.found.get("threshold", settings.get("threshold"))
+    is_in_score_unit = type(detector).threshold_at is Detector.threshold_at
+    if not isinstance(threshold, int | float | np.number) or not is_in_score_unit:
+        return ()
+    unit = next((each.unit for each in detector.parameters if each.name == "threshold"), "")
+    return (Stage("the score", decision.score, float(threshold), unit=unit),)
+
+
+def _run_ms(flags: np.ndarray, frame: int) -> int:
+    """How long the run of true flags that holds the frame lasts."""
+    starts, stops = runs(flags)
+    index = np.searchsorted(starts, frame, "right") - 1
+    return round((stops[index] - starts[index]) * 1000 / FRAME_RATE)
+
+
+def _by_tidying(decided: np.ndarray, settings: Settings, frame: int) -> tuple[str, str] | None:
+    """The last step of the tidying that turns the frame, and how. None if the frame ends as it was decided."""
+    bridged = tidied(decided, settings | {"min_speech_ms": 0, "padding_ms": 0})
+    kept = tidied(decided, settings | {"padding_ms": 0})
+    padded = tidied(decided, settings)
+    if padded[frame] == decided[frame]:
+        return None
+    if not kept[frame] and padded[frame]:
+        return "the padding", f"speech lies within {settings['padding_ms']} ms"
+    if padded[frame]:
+        length, least = _run_ms(~decided, frame), settings["min_pause_ms"]
+        return "the shortest pause", f"this pause lasts {length} ms, less than {least} ms"
+    length, least = _run_ms(bridged, frame), settings["min_speech_ms"]
+    return "the shortest speech", f"this stretch lasts {length} ms, less than {least} ms"
+
+
+def _by_stages(stages: Sequence[Stage], frame: int) -> tuple[str, str]:
+    """The last stage that turned the frame, and what held before it. Or else the first stage."""
+    for index in range(len(stages) - 1, 0, -1):
+        stage, before = stages[index], stages[index - 1]
+        if stage.is_speech(frame) != before.is_speech(frame):
+            return stage.name, "before it, " + _comparison(before, frame, "was")
+    first = stages[0]
+    is_unchanged = all(float(each.values[frame]) == float(first.values[frame]) for each in stages)
+    return first.name, "" if is_unchanged else "from the start, " + _comparison(first, frame, "was")
+
+
+def describe_verdict(
+    detector: Detector, decision: Decision, settings: Settings, frame: int
+) -> tuple[str, str]:
+    """The name of the stage that settled the frame, and two sentences."""
+    decided = np.asarray(decision.speech, bool)
+    stages = _stages_of(detector, decision, settings)
+    tidying = _by_tidying(decided, settings, frame)
+    is_speech = bool(decided[frame]) != (tidying is not None)
+    verdict = "Speech" if is_speech else "No speech"
+
+    if not stages:
+        first = f"{verdict}: the score is {number_text(float(decision.score[frame]))}."
+    elif stages[-1].is_speech(frame) == is_speech:
+        first = f"{verdict}: {_comparison(stages[-1], frame, 'is')}."
+    else:
+        first = f"{verdict}, although {_comparison(stages[-1], frame, 'is')}."
+
+    if tidying:
+        name, how = tidying
+    elif stages and stages[-1].is_speech(frame) == is_speech:
+        name, how = _by_stages(stages, frame)
+    else:
+        name, how = _OWN_RULE, ""
+    second = f"{name[0].upper()}{name[1:]} settled it" + (f": {how}." if how else ".")
+    return name, f"{first} {second}"
