@@ -11,7 +11,7 @@ from vadgui.scoring.metrics import compare
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The reference's speech and the region that is scored. The first frame begins at `start` on their clock."""
+    """The reference's speech and the region that is scored. Frame 0 begins at `start` on their clock."""
 
     speech: Segments
     region: Segments

@@ -18,7 +18,7 @@ from vadgui.errors import VadguiError
 
 # All are our choices.
 _DISTANCES = (0.0, 1 / 128, 1 / 64, 1 / 32, *(step / 16 for step in range(1, 17)))
-"""Along the parameter's scale, whose length is 1. They are the same for every frame, so their runs are kept."""
+"""Along the parameter's scale, whose length is 1. Every frame tries the same, so their runs are kept."""
 _PRECISION = 0.01
 """A step is narrowed down to this share of the way from the present value."""
 _MOST_HALVINGS = 24
@@ -115,7 +115,7 @@ def present_number(parameter: Parameter, trials: Trials) -> float:
 
 
 def flips(trials: Trials, frame: int, progress: Progress) -> Iterator[tuple[Parameter, Value]]:
-    """Each decision parameter that can turn the frame, in the order of the sliders, with its nearest value."""
+    """Each decision parameter that can turn the frame, in the sliders' order, with its nearest value."""
     parameters = parameters_of(trials.configuration.detector).values()
     deciding = [each for each in parameters if each.stage == "decide"]
     for index, parameter in enumerate(deciding):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Analysis, Moment, Signal
-from vadgui.detectors.figures import Explanation, Figure
+from vadgui.detectors.contract import Analysis, Detector, Moment, Signal
+from vadgui.detectors.figures import Explanation, Figure, Map
 from vadgui.detectors.parameters import Parameter, Value
 from vadgui.detectors.running import Hints, Source, decide, faults_named, signal_of
 from vadgui.dsp.blocks import Progress, quietly
@@ -52,6 +52,24 @@ class Proposal:
         return with_unit(number_text(self.value, _SLIDER_DIGITS), self.parameter.unit)
 
 
+def maps_of(detector: Detector) -> list[Map]:
+    """A plugin may use the name `maps` for something of its own."""
+    declared = detector.maps if isinstance(detector.maps, list | tuple) else ()
+    return [each for each in declared if isinstance(each, Map)]
+
+
+def _own_explanation(detector: Detector, moment: Moment) -> Explanation:
+    """A fault in a plugin's figures is told in their place, so that the sentence and the proposals stay."""
+    try:
+        with faults_named(detector):
+            own = detector.explain(moment)
+            if not isinstance(own, Explanation) or not all(isinstance(each, Figure) for each in own.figures):
+                raise VadguiError("explain must return an Explanation, with a list of Figures")
+    except VadguiError as error:
+        return Explanation(text=f"No figures: {error}")
+    return own
+
+
 class Inspection:
     """Making one runs the detector's `decide`. Its methods may then run in several threads at once.
 
@@ -82,11 +100,9 @@ class Inspection:
         detector = self.configuration.detector
         settings = self.configuration.settings
         stage, text = describe_verdict(detector, self._decision, settings, frame)
-        moment = Moment(frame, self._signal(progress), self._analysis, settings, self._decision)
-        with faults_named(detector):
-            own = detector.explain(moment)
-            if not isinstance(own, Explanation) or not all(isinstance(each, Figure) for each in own.figures):
-                raise VadguiError("explain must return an Explanation, with a list of Figures")
+        own = _own_explanation(
+            detector, Moment(frame, self._signal(progress), self._analysis, settings, self._decision)
+        )
         speech = bool(self._trials.present[frame])
         score = float(self._decision.score[frame])
         return Account(frame, speech, score, stage, text, own.text, own.figures)

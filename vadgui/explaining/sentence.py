@@ -66,7 +66,7 @@ def _run_ms(flags: np.ndarray, frame: int) -> int:
 
 
 def _by_tidying(decided: np.ndarray, settings: Settings, frame: int) -> tuple[str, str] | None:
-    """The last step of the tidying that turns the frame, and how. None if the frame ends as it was decided."""
+    """The last step of the tidying that turns the frame, and how. None if it ends as it was decided."""
     bridged = tidied(decided, settings | {"min_speech_ms": 0, "padding_ms": 0})
     kept = tidied(decided, settings | {"padding_ms": 0})
     padded = tidied(decided, settings)

@@ -1,5 +1,6 @@
 """Sohn, Kim and Sung, "A statistical model-based voice activity detection"."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from vadgui.detectors.parts.thresholding import (
     by_threshold,
     choose_threshold,
     ratio_threshold,
+    stages_of,
     steadied,
     with_hangover,
 )
@@ -66,4 +68,6 @@ class Sohn(FrameRatios):
         threshold = choose_threshold(
             score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
         )
-        return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)
+        decision = by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)
+        steps = {"the score": analysis, "the hangover": log_odds, "the running median": score}
+        return replace(decision, stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"))

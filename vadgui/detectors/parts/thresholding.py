@@ -1,10 +1,11 @@
 """The threshold of the detectors whose score is a likelihood ratio or a level."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Trace
+from vadgui.detectors.contract import Decision, Stage, Trace
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.hangover import markov_log_odds
@@ -70,6 +71,15 @@ def choose_threshold(
 def threshold_trace(times: np.ndarray, threshold: float, lane: str) -> Trace:
     """A constant line that can be dragged."""
     return Trace(times, np.broadcast_to(float(threshold), len(times)), lane=lane, parameter="threshold")
+
+
+def stages_of(
+    steps: Mapping[str, np.ndarray], threshold: float, quantity: str, unit: str = ""
+) -> tuple[Stage, ...]:
+    """For steps that each give the same quantity, by their names, and are all held to one threshold."""
+    return tuple(
+        Stage(name, values, threshold, quantity=quantity, unit=unit) for name, values in steps.items()
+    )
 
 
 def by_threshold(
