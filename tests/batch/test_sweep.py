@@ -5,7 +5,6 @@ import shutil
 import pytest
 
 from tests.support import EXAMPLE
-from vadgui.batch import runners
 from vadgui.batch.sweep import perform
 
 GRID = "-d", "energy,molrt:paper", "--noise", "white,pink", "--snr", "-5,10"
@@ -50,7 +49,7 @@ def test_it_resumes_where_it_was_interrupted(cli, corpus, tmp_path, monkeypatch)
             raise KeyboardInterrupt
         return perform(task)
 
-    monkeypatch.setattr(runners, "perform", interrupted)
+    monkeypatch.setattr("vadgui.cli.sweep.perform", interrupted)
     assert cli(*arguments, tmp_path / "a.csv")[0] == 130
     with (tmp_path / "a.csv.resume").open("a") as journal:
         journal.write('\n{"version": 1, "ke')

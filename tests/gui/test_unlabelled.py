@@ -73,7 +73,7 @@ def test_experiments_need_labels_and_leave_out_a_folder_s_unlabelled_files(start
     dialog.material.setCurrentIndex(1)
     click(dialog.start)
     user.settle()
-    assert "left out: 1 ('bare.flac')" in dialog.message.text()
+    assert "left out: 1 ('bare.flac')" in dialog.notes.toPlainText()
     talk.with_suffix(".txt").unlink()
     click(dialog.start)
     user.settle()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vadgui.audio.levels import active_power, mean_power, power_within
-from vadgui.audio.noise import make_noise
+from vadgui.audio.noise import noise_and_notes
 from vadgui.audio.reading import Recording
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
@@ -63,6 +63,8 @@ class Mixture:
     settings: NoiseSettings
     samples: np.ndarray
     level: SpeechLevel | None = None
+    notes: tuple[str, ...] = ()
+    """On the noise file."""
 
     @property
     def sample_rate(self) -> int:
@@ -121,12 +123,12 @@ def mix(
     level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
     count = before + len(clean) + after
 
-    def measured_noise() -> tuple[np.ndarray, float]:
-        noise = make_noise(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.85))
-        return noise, mean_power(noise, part(progress, 0.85, 0.9))
+    def measured_noise() -> tuple[np.ndarray, float, tuple[str, ...]]:
+        noise, notes = noise_and_notes(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.85))
+        return noise, mean_power(noise, part(progress, 0.85, 0.9)), notes
 
     key = ("noise", settings.kind, settings.seed, count)
-    noise, noise_power = cache.get(recording, key, measured_noise, progress)
+    noise, noise_power, notes = cache.get(recording, key, measured_noise, progress)
     if noise_power < 1e-30:
         raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
     gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
@@ -135,4 +137,4 @@ def mix(
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=samples[first:stop])
     samples[before : before + len(clean)] += clean
-    return Mixture(recording, settings, samples, level)
+    return Mixture(recording, settings, samples, level, notes)

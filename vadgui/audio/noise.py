@@ -11,6 +11,7 @@ from vadgui.audio.resampling import resample
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.errors import VadguiError
 from vadgui.files import RESOURCES
+from vadgui.notes import without_advice
 
 _TALKERS = 12
 _CROSSFADE_SECONDS = 0.05
@@ -154,11 +155,21 @@ def make_noise(
     kind: str, count: int, sample_rate: int, seed: int, progress: Progress = quietly
 ) -> np.ndarray:
     """`count` float32 samples of a built-in kind of noise, or of the audio file with that path."""
+    return noise_and_notes(kind, count, sample_rate, seed, progress)[0]
+
+
+def noise_and_notes(
+    kind: str, count: int, sample_rate: int, seed: int, progress: Progress = quietly
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """As `make_noise`, with the notes on reading a file. No option says how a noise file is read."""
     check_kind(kind)
     order = _Order(count, sample_rate, np.random.default_rng(seed), progress)
     if kind in KINDS:
-        return KINDS[kind][1](order)
-    source = read_audio(Path(kind), progress=progress)
+        return KINDS[kind][1](order), ()
+    try:
+        source = read_audio(Path(kind), progress=progress)
+    except VadguiError as error:
+        raise VadguiError(without_advice(str(error))) from None
     noise = np.zeros(count, np.float32)
     _add_looped(noise, resample(source.samples, source.sample_rate, sample_rate, progress), order)
-    return noise
+    return noise, tuple(map(without_advice, source.notes))

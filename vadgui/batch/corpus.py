@@ -2,22 +2,25 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from vadgui.audio.mixing import LARGEST_SEED, NoiseSettings
 from vadgui.audio.reading import Recording
+from vadgui.batch.fit import misplaced_times, other_recording
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
 from vadgui.errors import VadguiError, describe, listed
 from vadgui.labels.beside import recordings_in
-from vadgui.labels.reading import Audio, read_labels
+from vadgui.labels.reading import Audio, Choices, read_labels
 from vadgui.labels.reference import Reference, by_energy_rule
-from vadgui.project.opening import Request, load
+from vadgui.notes import condensed
+from vadgui.project.opening import Opened, Request, load
 from vadgui.scoring.cases import Case
 
 MOST_TUNING_SECONDS = 3600
 NONE_LABELLED = "This needs labels to score against, and no file in the folder has any."
+_MOST_CAUSES = 5
 _TUNING_CACHE_BYTES = 800 * 2**20
 _LOADING_SHARE = 0.9  # of the progress bar; the energy rule takes the rest
 
@@ -40,33 +43,106 @@ class Unlabelled(VadguiError):
 
 
 @dataclass(frozen=True)
+class Reading:
+    """The user's say in how each recording and its labels are read."""
+
+    labels: Path | None = None
+    """In place of those beside the recording."""
+    choices: Choices = field(default_factory=Choices)
+    channel: int | None = None
+    """Counted from 0."""
+
+    def in_words(self) -> list[str]:
+        """A line for each thing that the user has said."""
+        said = {"labels": self.labels, "channel": None if self.channel is None else self.channel + 1}
+        said |= asdict(self.choices)
+        return [
+            f"Read with {name.replace('_', '-')}: {sorted(value) if isinstance(value, frozenset) else value}"
+            for name, value in said.items()
+            if value
+        ]
+
+
+AS_SAVED = Reading()
+
+
+@dataclass(frozen=True)
 class Labelled:
     recording: Recording
     reference: Reference
     by_rule: bool = False
     """Whether the reference is the energy rule's, for want of labels."""
+    notes: tuple[str, ...] = ()
+    """On the labels and the project. The recording has its own."""
+
+    def case(self, noise: NoiseSettings, cache: Cache, collar: float, progress: Progress = quietly) -> Case:
+        return Case.of(self.recording, self.reference, noise, cache, collar, progress, self.notes)
+
+
+def _label_notes(opened: Opened, reading: Reading) -> tuple[str, ...]:
+    """They name the label file with its folder, since a corpus may hold many of one name."""
+    path = opened.recording.path
+    notes = list(opened.notes)
+    if labels := opened.labels_path:
+        notes = [
+            f"{labels}{note.removeprefix(labels.name)}" if note.startswith(labels.name) else note
+            for note in notes
+        ]
+    if opened.newer_labels:
+        notes.append(f"{opened.newer_labels}: is newer than the project, whose labels were used")
+    if opened.project and not labels and reading.choices != Choices():
+        notes.append(f"{path}: its project's labels were used, which the options for labels do not change")
+    if reading.channel not in (None, opened.recording.channel):
+        notes.append(f"{path}: its project's choice of channel was used")
+    if opened.reference.labelled and not len(opened.reference.speech):
+        notes.append(f"{path}: its labels mark no speech")
+    return tuple(notes)
+
+
+def _refuse_misfit(opened: Opened, reading: Reading) -> None:
+    """Labels that the user has named are believed to be for this recording, whatever id they give it."""
+    named = reading.labels or reading.choices.tier
+    if cause := ("" if named else other_recording(opened)) or misplaced_times(opened):
+        on_audio = "".join(f"; the audio {note.partition(': ')[2]}" for note in opened.recording.notes)
+        raise VadguiError(f"{opened.labels_path or opened.recording.path}: {cause}{on_audio}")
 
 
 def load_labelled(
-    path: Path, labels: Path | None = None, progress: Progress = quietly, *, allow_rule: bool = True
+    path: Path, reading: Reading = AS_SAVED, progress: Progress = quietly, *, allow_rule: bool = True
 ) -> Labelled:
-    """As the window opens it, except that labels which cannot be read are an error.
+    """As the window opens it, except that labels which cannot be read, or do not fit, are an error.
 
     A recording without labels gets the energy rule's, or raises `Unlabelled` if that is not allowed.
     """
-    opened = load(Request(path, labels), part(progress, 0, _LOADING_SHARE))
+    request = Request(path, reading.labels, reading.channel, choices=reading.choices)
+    opened = load(request, part(progress, 0, _LOADING_SHARE))
     recording = opened.recording
     if opened.undecided:
         # The window would ask how to read this file. Reading it without an answer raises that question.
-        read_labels(opened.undecided, audio=Audio.of(recording))
+        read_labels(opened.undecided, reading.choices, Audio.of(recording))
+    _refuse_misfit(opened, reading)
+    notes = _label_notes(opened, reading)
     if opened.reference.labelled:
-        return Labelled(recording, opened.reference)
+        return Labelled(recording, opened.reference, notes=notes)
     if opened.notes and not opened.project:
-        raise VadguiError(opened.notes[0])
+        raise VadguiError(notes[0])
     if not allow_rule:
         raise Unlabelled(f"{path.name} has no labels")
     ruled = by_energy_rule(recording.samples, recording.sample_rate, part(progress, _LOADING_SHARE, 1))
-    return Labelled(recording, ruled, by_rule=True)
+    return Labelled(recording, ruled, by_rule=True, notes=notes)
+
+
+def left_out(path: Path, error: BaseException) -> str:
+    """A note on a recording that gives no figures."""
+    name, _, cause = describe(error).partition(": ")
+    if not cause or not Path(name).suffix:
+        name, cause = str(path), describe(error)
+    return f"{name}: left out: {cause}"
+
+
+def nothing_to_score(problems: Sequence[str]) -> VadguiError:
+    """For when every file was left out, each with its line in `problems` or for want of labels."""
+    return VadguiError("; ".join(condensed(problems)[:_MOST_CAUSES]) or NONE_LABELLED)
 
 
 def by_rule_note(names: list[str]) -> str:
@@ -91,7 +167,7 @@ def load_cases(
     noise: NoiseSettings,
     collar: float,
     progress: Progress,
-    labels: Path | None = None,
+    reading: Reading = AS_SAVED,
     *,
     allow_rule: bool = True,
 ) -> tuple[list[Case], list[str]]:
@@ -106,17 +182,17 @@ def load_cases(
             break
         file_progress = part(progress, index / len(paths), (index + 1) / len(paths))
         try:
-            loaded = load_labelled(path, labels, file_progress, allow_rule=allow_rule)
-            cases.append(Case.of(loaded.recording, loaded.reference, noise_for(path, noise), cache, collar))
+            loaded = load_labelled(path, reading, file_progress, allow_rule=allow_rule)
+            cases.append(loaded.case(noise_for(path, noise), cache, collar))
         except Unlabelled:
             unlabelled.append(path.name)
         except (VadguiError, OSError) as error:
-            notes.append(describe(error))
+            notes.append(left_out(path, error))
         else:
             if loaded.by_rule:
                 unlabelled.append(path.name)
     if not cases:
-        raise VadguiError(notes[0] if notes else NONE_LABELLED)
+        raise nothing_to_score(notes)
     if unlabelled:
         notes.insert(0, by_rule_note(unlabelled) if allow_rule else left_out_note(unlabelled))
     return cases, notes

@@ -39,7 +39,7 @@ UNLABELLED = Finding(reason="It has no labels to doubt.")
 def doubt_in(path: Path, jury: Jury, progress: Progress = quietly) -> Finding:
     """Against the labels as saved. As in the window, a detector that fails has no vote."""
     try:
-        loaded = load_labelled(path, None, progress, allow_rule=False)
+        loaded = load_labelled(path, progress=progress, allow_rule=False)
     except Unlabelled:
         return UNLABELLED
     case = Case.of(loaded.recording, loaded.reference, jury.noise, Cache(_CACHE_BYTES), progress=progress)

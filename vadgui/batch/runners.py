@@ -1,17 +1,39 @@
-"""Where a sweep's tasks run: on this machine's cores, or on a Dask cluster."""
+"""Where tasks run: on this machine's cores, or on a Dask cluster.
 
+A task, its result and the function between them may be anything that can be sent to another process.
+"""
+
+import logging
 import multiprocessing
 import os
+import queue
 import signal
+import sys
 import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TypeVar
 
-from vadgui.batch.sweep import Done, Task, perform
 from vadgui.errors import VadguiError, describe
 
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_MOST_WINDOWS_WORKERS = 61  # the limit of `ProcessPoolExecutor` there
 _CONNECT_SECONDS = 10
+_ANSWER_SECONDS = 30
+"""A scheduler that does not answer for this long counts as lost."""
+_POLL_SECONDS = 1
+_CLOSE_SECONDS = 2
+
+
+class Interrupted(VadguiError):
+    """The workers or their scheduler went away. What has been yielded so far is sound."""
 
 
 def _bind_to_parent() -> None:
@@ -26,45 +48,122 @@ def _bind_to_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def on_cores(workers: int, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]:
+def pool_size(workers: int, task_count: int, platform: str = sys.platform) -> int:
+    size = min(workers, task_count)
+    return min(size, _MOST_WINDOWS_WORKERS) if platform == "win32" else size
+
+
+def on_cores(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, workers: int
+) -> Iterator[tuple[Task, Outcome]]:
     """Yield each task as it ends. A single worker is this process itself."""
-    workers = min(workers, len(tasks))
+    workers = pool_size(workers, len(tasks))
     if workers <= 1:
         for task in tasks:
-            yield task, perform(task)
+            yield task, work(task)
         return
     pool = ProcessPoolExecutor(
         max_workers=workers, mp_context=multiprocessing.get_context("spawn"), initializer=_bind_to_parent
     )
     try:
-        futures = {pool.submit(perform, task): task for task in tasks}
+        futures = {pool.submit(work, task): task for task in tasks}
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BrokenProcessPool:
-        raise VadguiError("a worker died, perhaps for lack of memory; resume with fewer --workers") from None
+        raise Interrupted("a worker died, perhaps for lack of memory; try fewer --workers") from None
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def on_dask(address: str, tasks: Sequence[Task]) -> Iterator[tuple[Task, Done]]:
-    """Yield each task as it ends. The workers need vadgui, and the files under the same paths."""
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """Dask logs tracebacks about a lost connection, which we report in one line."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator["Client"]:
     try:
         import distributed
     except ImportError:
         raise VadguiError('--scheduler needs Dask. To get it: pip install "dask[distributed]"') from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise VadguiError(f"{address}: no Dask scheduler answers there: {describe(error)}") from None
-    with client:
-        # Earlier tasks go first, so that a worker mostly stays with the recording that it has loaded.
-        futures = {
-            client.submit(perform, task, pure=False, priority=-index): task
-            for index, task in enumerate(tasks)
-        }
-        for future in distributed.as_completed(list(futures)):
-            task = futures.pop(future)
-            if failure := future.exception():
-                yield task, Done(tallies={}, problems=[f"{task.name}: {describe(failure)}"])
-            else:
-                yield task, future.result()
+    with _without_dask_logs():
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise VadguiError(f"{address}: no Dask scheduler answers there: {describe(error)}") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError, CancelledError):
+                client.close(timeout=_CLOSE_SECONDS)
+
+
+def _has_workers(client: "Client") -> bool:
+    """Raises `OSError` if the scheduler is gone or does not answer."""
+    scheduler = client.scheduler
+    if client.status != "running" or scheduler is None:
+        raise ConnectionError
+    return bool(client.sync(scheduler.ncores, callback_timeout=_ANSWER_SECONDS))
+
+
+def _next_ended(client: "Client", ended: "queue.Queue[Future]", waiting: Callable[[], None]) -> "Future":
+    """Watch the scheduler meanwhile. `waiting` is called each time that it is left without workers."""
+    had_workers = True
+    while True:
+        with suppress(queue.Empty):
+            return ended.get(timeout=_POLL_SECONDS)
+        has_workers = _has_workers(client)
+        if had_workers and not has_workers:
+            waiting()
+        had_workers = has_workers
+
+
+def on_dask(
+    work: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    *,
+    address: str,
+    failed: Callable[[Task, str], Outcome],
+    say: Callable[[str], None],
+) -> Iterator[tuple[Task, Outcome]]:
+    """Yield each task as it ends. The workers need vadgui, and the files under the same paths.
+
+    `failed` makes the outcome of a task that raised or killed its workers, from the cause.
+    `say` is told what the run waits for.
+    """
+    if not tasks:
+        return
+
+    def waiting() -> None:
+        say(f"{address}: the Dask scheduler has no workers; waiting for one (dask worker {address})")
+
+    with _connected(address) as client:
+        ended: queue.Queue[Future] = queue.Queue()
+        pending: dict[Future, Task] = {}
+        try:
+            for index, task in enumerate(tasks):
+                # Earlier tasks go first, so that a worker mostly stays with the recording that it has loaded.
+                future = client.submit(work, task, pure=False, priority=-index)
+                future.add_done_callback(ended.put)
+                pending[future] = task
+            while pending:
+                future = _next_ended(client, ended, waiting)
+                task = pending.pop(future)
+                if future.status == "error":
+                    yield task, failed(task, describe(future.exception(timeout=_ANSWER_SECONDS)))
+                else:
+                    yield task, future.result(timeout=_ANSWER_SECONDS)
+        except Exception as error:
+            # Dask raises many kinds, plain `Exception` among them, once its client has lost the connection.
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise Interrupted(f"{address}: the connection to the Dask scheduler was lost") from None

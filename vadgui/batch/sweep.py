@@ -5,12 +5,12 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
 
 from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
-from vadgui.batch.corpus import Labelled, load_labelled, noise_for
+from vadgui.batch.corpus import Labelled, Reading, left_out, load_labelled, noise_for
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.parameters import Value
 from vadgui.detectors.registry import find_detector, load_plugin
@@ -18,15 +18,19 @@ from vadgui.dsp.cache import Cache
 from vadgui.errors import describe
 from vadgui.labels.beside import labels_beside
 from vadgui.project.stored import project_beside
-from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import Tally
 from vadgui.scoring.table import Row, noise_name
 
-_JOURNAL_VERSION = 2
+_JOURNAL_VERSION = 3
 _KEY_DIGITS = 24
 
 TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...]]
 """A detector's title, its id and its parameters' values, as plain data that another process can take."""
+
+
+def _as_json(value: object) -> list[str] | str:
+    """A set is sorted, since its order differs from one process to the next."""
+    return sorted(value) if isinstance(value, frozenset) else str(value)
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Task:
 
     name: str
     path: Path
-    labels: Path | None
+    reading: Reading
     noise: NoiseSettings
     detectors: tuple[TaskDetector, ...]
     collar: float
@@ -45,7 +49,7 @@ class Task:
     @property
     def key(self) -> str:
         """The task's name in the journal. It changes with any field, the release and the journal's form."""
-        description = ascii((__version__, _JOURNAL_VERSION, self))
+        description = json.dumps([__version__, _JOURNAL_VERSION, asdict(self)], default=_as_json)
         return hashlib.sha256(description.encode()).hexdigest()[:_KEY_DIGITS]
 
 
@@ -57,6 +61,10 @@ class Done:
     problems: list[str]
     by_rule: bool = False
     """Whether the reference was the energy rule's."""
+    notes: list[str] = field(default_factory=list)
+    """On the recording, its labels, the noise file and the detectors."""
+    models: dict[str, str] = field(default_factory=dict)
+    """The version of each detector's model by its title, on the machine where it ran."""
 
     def rows(self, task: Task) -> list[Row]:
         noise = noise_name(task.noise.kind)
@@ -76,7 +84,7 @@ def _stamp(paths: Iterable[Path | None]) -> str:
 
 def plan(
     paths: Sequence[Path],
-    labels: Path | None,
+    reading: Reading,
     noises: Sequence[NoiseSettings],
     configurations: dict[str, Configuration],
     collar: float,
@@ -85,6 +93,7 @@ def plan(
     """A task for each recording in each noise. `configurations` holds the detectors by title."""
     detectors = tuple((title, each.detector.id, each.values) for title, each in configurations.items())
     plugin_paths = tuple(plugin.absolute() for plugin in plugins)
+    labels = reading.labels.absolute() if reading.labels else None
     tasks = []
     for path, label_files in labels_beside(paths).items():
         uem_files = [each.with_suffix(".uem") for each in label_files]
@@ -94,7 +103,7 @@ def plan(
             task = Task(
                 name=str(path),
                 path=path.absolute(),
-                labels=labels.absolute() if labels else None,
+                reading=replace(reading, labels=labels),
                 noise=noise_for(path, noise),
                 detectors=detectors,
                 collar=collar,
@@ -106,13 +115,15 @@ def plan(
 
 
 @functools.lru_cache(maxsize=1)
-def _prepared(
-    path: Path, labels: Path | None, plugins: tuple[Path, ...], _stamp: str
-) -> tuple[Labelled, Cache]:
+def _prepared(path: Path, reading: Reading, plugins: tuple[Path, ...], _stamp: str) -> tuple[Labelled, Cache]:
     """The recording and a cache for it, kept for the next task. `_stamp` only tells when they are stale."""
     for plugin in plugins:
         load_plugin(plugin)
-    return load_labelled(path, labels), Cache()
+    return load_labelled(path, reading), Cache()
+
+
+def failed(task: Task, cause: str) -> Done:
+    return Done(tallies={}, problems=[f"{task.path}: left out: {cause}"])
 
 
 def perform(task: Task) -> Done:
@@ -120,23 +131,23 @@ def perform(task: Task) -> Done:
     from threadpoolctl import threadpool_limits
 
     try:
-        loaded, cache = _prepared(task.path, task.labels, task.plugins, task.stamp)
-        case = Case.of(loaded.recording, loaded.reference, task.noise, cache, task.collar)
+        loaded, cache = _prepared(task.path, task.reading, task.plugins, task.stamp)
+        case = loaded.case(task.noise, cache, task.collar)
     except Exception as error:
-        problem = describe(error)
-        if task.path.name not in problem:
-            problem = f"{task.name}: {problem}"
-        return Done(tallies={}, problems=[problem])
-    tallies: dict[str, Tally] = {}
-    problems: list[str] = []
+        return Done(tallies={}, problems=[left_out(task.path, error)])
+    done = Done(tallies={}, problems=[], by_rule=loaded.by_rule)
     # One thread each: the workers share the cores, and rounding then does not depend on their number.
     with threadpool_limits(1):
         for title, detector_id, values in task.detectors:
             try:
-                tallies[title] = case.tally(Configuration(find_detector(detector_id), values))
+                detector = find_detector(detector_id)
+                done.models[title] = detector.model_version()
+                done.tallies[title], notes = case.tally_and_notes(Configuration(detector, values))
             except (Exception, SystemExit) as error:
-                problems.append(f"{task.name}: {title}: {describe(error)}")
-    return Done(tallies, problems, by_rule=loaded.by_rule)
+                done.problems.append(f"{task.path}: left out for {title}: {describe(error)}")
+            else:
+                done.notes.extend(note for note in notes if note not in done.notes)
+    return done
 
 
 def _read_journal(journal: Path) -> dict[str, Done]:
@@ -148,14 +159,23 @@ def _read_journal(journal: Path) -> dict[str, Done]:
         with suppress(ValueError, KeyError, TypeError, AttributeError):
             entry = json.loads(line)
             tallies = {title: Tally(*map(float, values)) for title, values in entry["tallies"].items()}
-            finished[entry["key"]] = Done(tallies, problems=[], by_rule=entry["by_rule"])
+            finished[entry["key"]] = Done(
+                tallies, problems=[], by_rule=entry["by_rule"], notes=entry["notes"], models=entry["models"]
+            )
     return finished
 
 
 def _journal_line(task: Task, done: Done) -> str:
     """The line break comes first, so that an entry never joins one that was cut short."""
     tallies = {title: astuple(tally) for title, tally in done.tallies.items()}
-    entry = {"version": _JOURNAL_VERSION, "key": task.key, "tallies": tallies, "by_rule": done.by_rule}
+    entry = {
+        "version": _JOURNAL_VERSION,
+        "key": task.key,
+        "tallies": tallies,
+        "by_rule": done.by_rule,
+        "notes": done.notes,
+        "models": done.models,
+    }
     return "\n" + json.dumps(entry)
 
 

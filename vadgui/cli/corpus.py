@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from vadgui.batch.corpus import find_recordings
-from vadgui.cli import options
+from vadgui.batch.corpus import Reading, find_recordings
+from vadgui.cli import audio_options, options
 from vadgui.dsp.blocks import Progress
 from vadgui.errors import VadguiError
 from vadgui.scoring.metrics import METRICS
@@ -25,6 +25,13 @@ def add_corpus(parser: options.Parser, metric_use: str) -> None:
         help=f"{metric_use}: {', '.join(METRICS)}",
     )
     options.add_collar(parser)
+    audio_options.add_channel(parser)
+    options.add_label_choices(parser)
+
+
+def reading_of(arguments: options.Arguments) -> Reading:
+    channel = arguments.channel - 1 if arguments.channel else None
+    return Reading(arguments.labels, options.choices_of(arguments), channel)
 
 
 def recordings_of(arguments: options.Arguments) -> list[Path]:

@@ -26,16 +26,16 @@ def execute(arguments: options.Arguments) -> None:
     settings, speech = options.noise_of(arguments), None
     options.refuse_overwrite(arguments.output, arguments.audio, Path(settings.kind))
     recording = audio_options.recording_of(arguments.audio, arguments.channel)
-    notes = []
     if arguments.labels:
         imported = read_labels(arguments.labels, options.choices_of(arguments), Audio.of(recording))
-        segments, notes = imported.reference.speech.within(0, recording.duration), imported.notes
+        options.warn(*imported.notes)
+        segments = imported.reference.speech.within(0, recording.duration)
         if not len(segments):
             raise VadguiError(f"{arguments.labels}: has no speech within the recording, so no SNR can be set")
         speech = segments.starts, segments.ends
     mixture = mix(recording, settings, speech)
     write_audio(arguments.output, mixture.samples, mixture.sample_rate)
-    options.warn(*notes)
+    options.warn(*mixture.notes)
     if level := mixture.level:
         print(
             f"{arguments.output}: {settings.snr:g} dB SNR against {LEVELS[level.basis]}, "

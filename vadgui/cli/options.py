@@ -29,6 +29,7 @@ from vadgui.labels.writing import (
     write_document,
     write_labels,
 )
+from vadgui.notes import condensed
 
 Arguments = argparse.Namespace
 
@@ -51,7 +52,8 @@ class Parser(argparse.ArgumentParser):
 
 
 def warn(*lines: str) -> None:
-    for line in filter(None, lines):
+    """The one place where the command line shows notes."""
+    for line in condensed(lines):
         print(f"vadgui: note: {line}", file=sys.stderr)
 
 

@@ -3,19 +3,18 @@
 from functools import partial
 from pathlib import Path
 
-from vadgui import __version__
-from vadgui.audio.mixing import LEVELS, NoiseSettings
+from vadgui.audio.mixing import NoiseSettings
 from vadgui.audio.noise import KINDS, make_noise
-from vadgui.batch.corpus import by_rule_note
-from vadgui.batch.runners import on_cores, on_dask
-from vadgui.batch.sweep import Done, Task, plan, resumed
+from vadgui.batch.corpus import by_rule_note, nothing_to_score
+from vadgui.batch.runners import Interrupted, on_cores, on_dask
+from vadgui.batch.sweep import Done, Runner, Task, failed, perform, plan, resumed
 from vadgui.cli import options
-from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
+from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
 from vadgui.detectors.configuration import Configuration
 from vadgui.dsp.blocks import core_count
 from vadgui.errors import VadguiError
 from vadgui.files import write_text
-from vadgui.scoring.report import report
+from vadgui.scoring.report import method_lines, report
 from vadgui.scoring.table import NO_NOISE, as_csv, noise_name, totals
 
 
@@ -68,56 +67,65 @@ def _configurations(arguments: options.Arguments) -> dict[str, Configuration]:
     return found
 
 
+def _runner(arguments: options.Arguments) -> Runner:
+    if arguments.scheduler:
+        return partial(on_dask, perform, address=arguments.scheduler, failed=failed, say=options.warn)
+    return partial(on_cores, perform, workers=arguments.workers or core_count())
+
+
+def _run(tasks: list[Task], journal: Path, runner: Runner) -> list[Done]:
+    """What each task gave, in the tasks' order."""
+    results: dict[Task, Done] = {}
+    try:
+        with progress_bar() as progress:
+            for task, done in resumed(tasks, journal, runner):
+                results[task] = done
+                progress(len(results) / len(tasks))
+    except Interrupted as error:
+        kept = sum(not done.problems for done in results.values())
+        raise VadguiError(
+            f"{error}. {kept} of {len(tasks)} tasks are kept in {journal}; the same command resumes"
+        ) from None
+    finally:
+        if journal.is_file() and journal.stat().st_size == 0:
+            journal.unlink()
+    return [results[task] for task in tasks]
+
+
 def execute(arguments: options.Arguments) -> int:
     """Exit status 1 says that the table is written, but lacks some files."""
-    paths, configurations, output = recordings_of(arguments), _configurations(arguments), arguments.output
-    tasks = plan(
-        paths, arguments.labels, _noises(arguments), configurations, arguments.collar, arguments.plugin
-    )
-    page, journal = arguments.report or output.with_suffix(".html"), output.with_name(output.name + ".resume")
+    paths = recordings_of(arguments)
+    configurations = _configurations(arguments)
+    noises = _noises(arguments)
+    tasks = plan(paths, reading_of(arguments), noises, configurations, arguments.collar, arguments.plugin)
+    output = arguments.output
+    page = arguments.report or output.with_suffix(".html")
+    journal = output.with_name(output.name + ".resume")
     if len({each.resolve() for each in (output, page, arguments.per_file or journal)}) < 3:
         raise VadguiError(f"{output}: the table, the report and --per-file each need a name of their own")
     for target in (output, page, arguments.per_file):
         options.refuse_overwrite(target, arguments.labels, *paths)
-    runner = (
-        partial(on_dask, arguments.scheduler)
-        if arguments.scheduler
-        else partial(on_cores, arguments.workers or core_count())
-    )
-    results: dict[Task, Done] = {}
-    with progress_bar() as progress:
-        for task, done in resumed(tasks, journal, runner):
-            results[task] = done
-            progress(len(results) / len(tasks))
-    rows = [row for task in tasks for row in results[task].rows(task)]
-    problems = list(dict.fromkeys(line for task in tasks for line in results[task].problems))
-    ruled = sorted({task.name for task in tasks if results[task].by_rule})
+
+    results = _run(tasks, journal, _runner(arguments))
+    rows = [row for task, done in zip(tasks, results, strict=True) for row in done.rows(task)]
+    problems = [line for done in results for line in done.problems]
     if not rows:
-        journal.unlink()
-        raise VadguiError(problems[0])
-    method = [
-        f"vadgui {__version__}; {len({row.file for row in rows})} files; seed {arguments.seed}.",
-        f"SNR against {LEVELS[arguments.level]}; a collar of {arguments.collar:g} s on each side of "
-        f"a boundary.",
-        "Durations are summed over files before dividing. AUC and EER are means over files, "
-        "weighted by time.",
-        *(
-            f"{title}: " + ", ".join(f"{k} {v}" for k, v in each.values)
-            for title, each in configurations.items()
-        ),
-    ]
-    cautions = [by_rule_note([Path(name).name for name in ruled])] if ruled else []
-    sections = {
-        "Left out": problems,
-        "Without labels, so labelled by the energy rule": ruled,
-        "Method": method,
-    }
+        raise nothing_to_score(problems)
+    ruled = sorted({task.name for task, done in zip(tasks, results, strict=True) if done.by_rule})
+    notes = [by_rule_note([Path(name).name for name in ruled])] if ruled else []
+    notes += [*problems, *(note for done in results for note in done.notes)]
+    options.warn(*notes)
+
+    models = [pair for done in results for pair in done.models.items()]
+    method = method_lines(
+        len({row.file for row in rows}), noises[0], arguments.collar, configurations, models
+    )
+    method += reading_of(arguments).in_words()
+    sections = {"Without labels, so labelled by the energy rule": ruled, "Method": method}
     write_text(output, as_csv(totals(rows)))
-    write_text(page, report(totals(rows), arguments.metric, sections, cautions))
+    write_text(page, report(totals(rows), arguments.metric, notes, sections))
     if arguments.per_file:
         write_text(arguments.per_file, as_csv(rows, per_file=True))
-    journal.unlink()
-    options.warn(*(f"left out: {line}" for line in problems))
-    options.warn(*cautions)
+    journal.unlink(missing_ok=True)
     print(f"{output}\n{page}")
     return int(bool(problems))

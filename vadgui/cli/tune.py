@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vadgui.batch.corpus import load_cases
 from vadgui.cli import options
-from vadgui.cli.corpus import add_corpus, progress_bar, recordings_of
+from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
 from vadgui.detectors.configuration import parameters_of
 from vadgui.detectors.presets import save_preset
 from vadgui.dsp.blocks import part
@@ -38,7 +38,11 @@ def execute(arguments: options.Arguments) -> None:
     parameters = chosen_parameters(start, names)
     options.refuse_overwrite(arguments.output, arguments.labels, *paths)
     with progress_bar() as progress:
-        cases, notes = load_cases(paths, noise, arguments.collar, part(progress, 0, 0.05), arguments.labels)
+        cases, notes = load_cases(
+            paths, noise, arguments.collar, part(progress, 0, 0.05), reading_of(arguments)
+        )
+        read = [*notes, *(note for case in cases for note in case.notes)]
+        options.warn(*read)  # before the search, which may be long or fail
         searching = part(progress, 0.05, 1)
         tuned = tune(
             cases,
@@ -49,7 +53,8 @@ def execute(arguments: options.Arguments) -> None:
             seed=noise.seed,
             progress=searching,
         )
-    options.warn(*notes)
+    shown = set(read)
+    options.warn(*(note for note in tuned.notes if note not in shown))
     for each in parameters:
         print(f"{each.name}: {start.settings[each.name]} -> {tuned.best.settings[each.name]}")
     for where, pair in (("tuned on", tuned.tuned_on), (f"held out ({tuned.held_out_text})", tuned.held_out)):

@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PyQt6.QtWidgets import QFrame, QPushButton, QToolButton, QWidget
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QFrame, QPlainTextEdit, QPushButton, QToolButton, QWidget
 
 from vadgui.gui import theme
 from vadgui.gui.icons import icon
+from vadgui.gui.notes import for_the_window
 from vadgui.gui.widgets import button, column, label, row
 
 Offers = Mapping[str, Callable[[], object]]
@@ -22,12 +24,16 @@ class _Message:
 
 
 class Banner(QFrame):
-    """Each message has a row, with its offers as buttons beside it."""
+    """Each message has a row, with its offers as buttons beside it.
+
+    Messages that do not fit are behind the button `more`.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.buttons: list[QPushButton] = []
         self._messages: list[_Message] = []
+        self._crowded_out: list[str] = []
         self._rows: list[QWidget] = []
         self._column = column()
         self._column.setSpacing(0)
@@ -35,7 +41,8 @@ class Banner(QFrame):
         self._close.setAutoRaise(True)
         self._close.setToolTip("Dismiss (Esc)")
         self._close.clicked.connect(self.dismiss)
-        layout = row(self._column, self._close, margin=4)
+        self.more = button("Show all…", self._show_all)
+        layout = row(self._column, self.more, self._close, margin=4)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.setAutoFillBackground(True)
@@ -47,6 +54,7 @@ class Banner(QFrame):
 
     def say(self, text: str, offers: Offers | None = None) -> None:
         """An earlier message that has an offer of the same title loses its offers."""
+        text = for_the_window(text)
         new = _Message(text, offers or {})
         earlier = [
             replace(message, offers={}) if set(message.offers) & set(new.offers) else message
@@ -54,7 +62,9 @@ class Banner(QFrame):
             if message.text != text
         ]
         if len(earlier) >= _MOST_LINES:
-            earlier.remove(next((message for message in earlier if not message.offers), earlier[0]))
+            oldest = next((message for message in earlier if not message.offers), earlier[0])
+            earlier.remove(oldest)
+            self._crowded_out.append(oldest.text)
         self._show([*earlier, new])
 
     def restyle(self) -> None:
@@ -62,7 +72,19 @@ class Banner(QFrame):
         self._close.setIcon(icon("close"))
 
     def dismiss(self) -> None:
+        self._crowded_out = []
         self._show([])
+
+    def _show_all(self) -> None:
+        text = QPlainTextEdit()
+        text.setReadOnly(True)
+        text.setPlainText("\n\n".join(dict.fromkeys([*self._crowded_out, *self.lines])))
+        dialog = QDialog(self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setWindowTitle("Messages")
+        dialog.setLayout(column(text, row(None, button("Close", dialog.accept)), margin=8))
+        dialog.resize(640, 400)
+        dialog.open()
 
     def _take_offer(self, taken: _Message, call: Callable[[], object]) -> None:
         """Only other messages' offers stay."""
@@ -79,6 +101,8 @@ class Banner(QFrame):
         for each in self._rows:
             self._column.addWidget(each)
             each.show()
+        is_cut = any(len(message.text) > _MOST_CHARACTERS for message in messages)
+        self.more.setVisible(is_cut or bool(self._crowded_out))
         self.restyle()
         self.setVisible(bool(messages))
 

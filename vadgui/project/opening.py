@@ -11,7 +11,7 @@ from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import VadguiError
 from vadgui.labels.beside import labels_beside
 from vadgui.labels.document import Document
-from vadgui.labels.reading import Ambiguous, Audio, read_labels
+from vadgui.labels.reading import Ambiguous, Audio, Choices, read_labels
 from vadgui.labels.reference import Reference
 from vadgui.labels.saving import LabelSource, is_changed
 from vadgui.project.stored import SUFFIX, Project, load_project, project_beside
@@ -31,6 +31,8 @@ class Request:
     """Where a project's audio is now."""
     open_tiers: bool = False
     """Whether labels load, with no tier ticked, if they leave open which tier is speech."""
+    choices: Choices = field(default_factory=Choices)
+    """How a label file is read."""
 
 
 @dataclass
@@ -138,7 +140,9 @@ def _take_labels(opened: Opened, candidates: list[Path], request: Request) -> No
     problems = []
     for candidate in candidates:
         try:
-            imported = read_labels(candidate, audio=Audio.of(opened.recording), open_tiers=request.open_tiers)
+            imported = read_labels(
+                candidate, request.choices, Audio.of(opened.recording), open_tiers=request.open_tiers
+            )
         except Ambiguous:
             opened.undecided = candidate
             return

@@ -1,5 +1,6 @@
 """Scoring a detector's result, and the material that tuning and sweeps run on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,9 +10,10 @@ from vadgui.audio.reading import Recording
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector, Result
 from vadgui.detectors.running import Hints, Source, run
-from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.roc import Roc
+from vadgui.errors import VadguiError
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
 from vadgui.scoring.metrics import Tally, compare, without_collar
@@ -53,6 +55,10 @@ class Case:
     within: Segments
     collar: float = 0.0
     hints: Hints = field(default_factory=Hints)
+    name: str = ""
+    """The recording's file, for notes."""
+    notes: tuple[str, ...] = ()
+    """On the recording, its labels and the noise file."""
 
     @classmethod
     def of(
@@ -63,11 +69,14 @@ class Case:
         cache: Cache,
         collar: float = 0.0,
         progress: Progress = quietly,
+        label_notes: Sequence[str] = (),
     ) -> "Case":
         speech = reference.speech
         mixture = mix(recording, noise, (speech.starts, speech.ends), cache=cache, progress=progress)
         source = Source(mixture.samples, mixture.sample_rate, cache)
-        return cls(source, mixture.start, reference, Segments.span(mixture.start, mixture.end), collar)
+        within = Segments.span(mixture.start, mixture.end)
+        notes = (*recording.notes, *label_notes, *mixture.notes)
+        return cls(source, mixture.start, reference, within, collar, name=str(recording.path), notes=notes)
 
     def result(self, configuration: Configuration, progress: Progress = quietly) -> Result:
         """A detector that uses the reference is given it."""
@@ -82,10 +91,34 @@ class Case:
         self, configuration: Configuration, progress: Progress = quietly, *, rank: bool = True
     ) -> Tally:
         """Without `rank`, AUC and EER are left out, which saves a sort."""
-        speech = self.reference.speech
+        return self._tally_of(self.result(configuration, progress), configuration, rank=rank)
+
+    def tally_and_notes(
+        self, configuration: Configuration, progress: Progress = quietly
+    ) -> tuple[Tally, list[str]]:
+        """With all the notes that bear on the tally, the detector's included."""
         result = self.result(configuration, progress)
+        notes = list(self.notes)
+        if result.note:
+            notes.append(f"{self.name}: {configuration.detector.id}: {result.note.strip()}")
+        return self._tally_of(result, configuration, rank=True), notes
+
+    def _tally_of(self, result: Result, configuration: Configuration, *, rank: bool) -> Tally:
+        speech = self.reference.speech
         region = scored_region(self.reference, self.within, self.collar, configuration.detector)
         tally, _ = compare(speech, Segments.from_frames(result.speech, self.start), region)
         if not rank:
             return tally
         return with_ranking(tally, Roc.of(*scores_by_class(result.score, self.start, speech, region)))
+
+
+def notes_on(cases: Sequence[Case], configuration: Configuration, progress: Progress) -> list[str]:
+    """All notes on these cases, and the detector's on each. A detector that fails there is noted too."""
+    notes: list[str] = []
+    for index, case in enumerate(cases):
+        step = part(progress, index / len(cases), (index + 1) / len(cases))
+        try:
+            notes += case.tally_and_notes(configuration, step)[1]
+        except VadguiError as error:
+            notes += [*case.notes, f"{case.name}: {configuration.detector.id}: {error}"]
+    return notes

@@ -1,11 +1,16 @@
 """A sweep's report: one HTML file that needs nothing else, with its plots as SVG."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
+from vadgui import __version__
+from vadgui.audio.mixing import LEVELS, NoiseSettings
+from vadgui.detectors.configuration import Configuration
+from vadgui.notes import condensed
 from vadgui.scoring.metrics import METRICS, percent
 from vadgui.scoring.table import Row, curves
+from vadgui.scoring.tuning import undefined_text
 
 _COLOURS = ("#0072b2", "#009e73", "#aa4499", "#8a8a1e", "#332288", "#3fa7dd", "#882255", "#8c6a4a")
 _DASHES = ("none", "6 3", "2 2")
@@ -15,7 +20,7 @@ body { font: 15px system-ui, sans-serif; color: #1c2128; background: #fff; max-w
 } table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid #dde1e6; }
 td:nth-child(1), td:nth-child(3), th:nth-child(1), th:nth-child(3) { text-align: left; }
-li { overflow-wrap: anywhere; }
+li, p { overflow-wrap: anywhere; }
 """
 Lines = Mapping[str, Sequence[tuple[float, float]]]
 
@@ -76,22 +81,56 @@ def _table_row(tag: str, cells: list[str]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
-def report(
-    rows: list[Row], metric: str, sections: Mapping[str, Sequence[str]], cautions: Sequence[str] = ()
-) -> str:
+def _bullets(lines: Sequence[str]) -> list[str]:
+    return ["<ul>", *(f"<li>{escape(line)}</li>" for line in lines), "</ul>"]
+
+
+def method_lines(
+    file_count: int,
+    noise: NoiseSettings,
+    collar: float,
+    configurations: Mapping[str, Configuration],
+    models: Iterable[tuple[str, str]],
+) -> list[str]:
+    """What it takes to repeat a sweep. `models` pairs detectors' titles with their models' versions."""
+    lines = [
+        f"vadgui {__version__}; {file_count} files; seed {noise.seed}.",
+        f"SNR against {LEVELS[noise.level]}; a collar of {collar:g} s on each side of a boundary.",
+        f"Added silence: {noise.silence_before:g} s before, {noise.silence_after:g} s after.",
+        "Durations are summed over files before dividing. AUC and EER are means over files, "
+        "weighted by time.",
+    ]
+    for title, configuration in configurations.items():
+        values = ", ".join(f"{name} {value}" for name, value in configuration.values)
+        lines.append(f"{title} (detector {configuration.detector.id}): {values}")
+    return lines + [f"Model of {title}: {model}" for title, model in dict.fromkeys(models) if model]
+
+
+def _notes_section(notes: Sequence[str]) -> list[str]:
+    """In short, and folded away in full where that is longer."""
+    every = list(dict.fromkeys(notes))
+    short = condensed(every)
+    parts = ["<h2>Notes</h2>", *_bullets(short)] if short else []
+    if len(short) < len(every):
+        parts += [f"<details><summary>All {len(every)} notes</summary>", *_bullets(every), "</details>"]
+    return parts
+
+
+def report(rows: list[Row], metric: str, notes: Sequence[str], sections: Mapping[str, Sequence[str]]) -> str:
     """`rows` are totals.
 
-    `sections` are lists of lines by their heading, such as the method and the failures.
-    `cautions` bear on every figure, so they come first.
+    `notes` bear on the figures, so they come first.
+    `sections` are lists of lines by their heading, such as the method.
     """
-    body = ["<h1>Voice activity detection by noise and SNR</h1>"]
-    body += [f"<p><strong>Note:</strong> {escape(caution)}</p>" for caution in cautions]
+    body = ["<h1>Voice activity detection by noise and SNR</h1>", *_notes_section(notes)]
     for key in dict.fromkeys([metric, "auc"]):
         title = METRICS[key].title
         if charts := [
             line_chart(n, lines, "SNR, dB", f"{title}, %") for n, lines in curves(rows, key).items()
         ]:
             body += [f"<h2>{title}</h2><p>{escape(METRICS[key].help)}</p>", *charts]
+        elif any(row.snr is not None for row in rows):
+            body.append(f"<h2>{title}</h2><p>{escape(undefined_text(key))}.</p>")
     body += ["<h2>All figures, in percent</h2><table>"]
     body.append(
         _table_row("th", ["Noise", "SNR, dB", "Detector", *(each.title for each in METRICS.values())])
@@ -104,11 +143,7 @@ def report(
     body.append("</table>")
     for heading, lines in sections.items():
         if lines:
-            body += [
-                f"<h2>{escape(heading)}</h2><ul>",
-                *(f"<li>{escape(line)}</li>" for line in lines),
-                "</ul>",
-            ]
+            body += [f"<h2>{escape(heading)}</h2>", *_bullets(lines)]
     head = (
         f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>vadgui '
         f"sweep</title><style>{_STYLE}</style>"

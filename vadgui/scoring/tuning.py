@@ -11,7 +11,7 @@ from vadgui.detectors.parameters import AUTO, Parameter, Value
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.errors import VadguiError
 from vadgui.labels.segments import Segments
-from vadgui.scoring.cases import Case
+from vadgui.scoring.cases import Case, notes_on
 from vadgui.scoring.metrics import METRICS, Tally
 
 TRIALS = 60
@@ -81,6 +81,8 @@ class Tuned:
     tuned_on: tuple[float | None, float | None]
     held_out: tuple[float | None, float | None]
     held_out_text: str
+    notes: list[str]
+    """On the material, and the detector's at its best."""
 
 
 class _Search:
@@ -155,7 +157,8 @@ def tune(
             )
             search.record(proposal, math.inf if value is None else sign * value)
     old, new = (measure(held_out, each, metric, part(progress, 1, 1)) for each in (start, search.best))
-    return Tuned(search.best, (before, sign * search.losses[search.best]), (old, new), text)
+    notes = notes_on(cases, search.best, part(progress, 1, 1))
+    return Tuned(search.best, (before, sign * search.losses[search.best]), (old, new), text, notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,6 +169,8 @@ class ErrorMap:
     steps: list[list[Value]]
     metric: str
     values: np.ndarray
+    notes: list[str]
+    """On the material, and the detector's as it was set."""
 
     def cell(self, i: int, j: int) -> dict[str, Value]:
         return {
@@ -184,7 +189,8 @@ def error_map(
     if len(parameters := chosen_parameters(base, names)) != 2:
         raise VadguiError("a map needs two different parameters")
     steps = [steps_of(each, size) for each in parameters]
-    result = ErrorMap(parameters, steps, metric, np.full([len(each) for each in steps], np.nan))
+    values = np.full([len(each) for each in steps], np.nan)
+    result = ErrorMap(parameters, steps, metric, values, notes_on(cases, base, part(progress, 0, 0)))
     # A parameter of the analysis changes slowest, so that each analysis is done once.
     cells = sorted(np.ndindex(result.values.shape), key=lambda cell: cell[parameters[0].stage == "decide"])
     for done, (i, j) in enumerate(cells):

@@ -46,6 +46,9 @@ class Workspace:
         self.saving = Saving(jobs, self.history, self.labels, self.snapshot)
         self.stored = self.saving.stored
         self.autosave = autosave.Autosave(home / "autosave")
+        self.label_notes: dict[Path | None, list[str]] = {}
+        """The notes on reading each label file, by its path."""
+        self._noise_notes: tuple[str, ...] = ()
         self._fingerprint = ""
         self._absent: tuple[StoredRun, ...] = ()
         self._autosaved: Project | None = None
@@ -54,6 +57,7 @@ class Workspace:
         jobs.failed.connect(self.said.emit)
         self.sound.refused.connect(self.said.emit)
         self.sound.changed.connect(self._follow_sound)
+        self.sound.changed.connect(self._say_noise_notes)
 
     @property
     def project_path(self) -> Path | None:
@@ -71,6 +75,14 @@ class Workspace:
     @property
     def audio(self) -> Audio:
         return Audio.of(self.sound.recording) if self.sound.recording else Audio()
+
+    def _say_noise_notes(self) -> None:
+        """Once for a noise file, and not for each mix of it."""
+        notes = self.sound.heard.mixture.notes if self.sound.heard else ()
+        if notes != self._noise_notes:
+            self._noise_notes = notes
+            for note in notes:
+                self.said.emit(note)
 
     def _follow_sound(self) -> None:
         if recording := self.sound.recording:
@@ -99,6 +111,7 @@ class Workspace:
         )
         self.sound.reset(opened.recording, opened.envelope, project.noise if project else noise)
         self._fingerprint = opened.fingerprint
+        self.label_notes = {opened.document.file: opened.notes}
         self._absent = project.runs if project else ()
         view.fit()
         view.select(0, 0)

@@ -52,6 +52,7 @@ class ImportCommands:
             outside = imported.reference.speech.gaps(0, present(self._workspace.audio.duration))
             labels.edit("Import the ranges that count", replace(labels.document, ignored=outside))
         else:
+            self._workspace.label_notes[imported.document.file] = imported.notes
             state = LabelFileState(imported.source, imported.document)
             self._workspace.saving.load("Import labels", imported.document, state)
 

@@ -129,6 +129,7 @@ class LabelSaving:
             document = with_choices_of(imported.document, imported.source, self._workspace.labels.document)
             state = LabelFileState(imported.source, imported.document)
             self._saving.load(f"Load {path.name}", document, state)
+            self._workspace.label_notes[imported.document.file] = imported.notes
             for note in imported.notes:
                 self._shell.say(note)
             then()

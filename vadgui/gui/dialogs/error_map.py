@@ -30,7 +30,7 @@ class MapDialog(Experiment):
         self.across, self.up = choice({}), choice({})
         self.plot = Plot(self.workspace, self._draw, self._apply)
         axes = row(label("Across"), self.across, label("  up"), self.up)
-        layout = column(axes, self.choices, self.plot, self.message, self.controls, margin=8)
+        layout = column(axes, self.choices, self.plot, self.message, self.notes, self.controls, margin=8)
         layout.setStretch(2, 1)
         self.setLayout(layout)
         self.resize(640, 580)
@@ -47,6 +47,7 @@ class MapDialog(Experiment):
             box.setCurrentIndex(box.findData(first))
         self.setWindowTitle(f"Error map of {run.title}")
         self.message.setText("Choose two parameters and press Map.")
+        self.notes.show_notes([])
         self.plot.redraw()
 
     def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
@@ -58,11 +59,12 @@ class MapDialog(Experiment):
             return error_map(cases, base, names, metric, _SIZE, progress), notes
 
         def take(value: tuple[ErrorMap, list[str]]) -> None:
-            self.map = value[0]
+            self.map, notes = value
             about = f"{METRICS[metric].title} in percent; brighter is better. Click a cell to apply it."
             if np.isnan(self.map.values).all():
                 about = undefined_text(metric) + "."
-            self.message.setText("\n".join([about, *value[1][:4]]))
+            self.message.setText(about)
+            self.notes.show_notes([*notes, *self.map.notes])
             self.plot.redraw()
 
         return work, take

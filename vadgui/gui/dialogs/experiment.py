@@ -9,10 +9,11 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QHideEvent
 from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar
 
-from vadgui.batch.corpus import load_cases
+from vadgui.batch.corpus import Labelled, load_cases
 from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Cancelled, Progress, part
 from vadgui.errors import VadguiError, describe
+from vadgui.gui.notes import NotesBox, for_the_window
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, label, present, row, show_ticks
 from vadgui.labels.segments import Segments
@@ -56,6 +57,7 @@ class Experiment(QDialog):
         self.metrics = choice({key: each.title for key, each in METRICS.items()})
         self.start, self.cancel = button(verb, self._start), button("Cancel", self._cancel)
         self.bar, self.message = QProgressBar(), label(wrap=True)
+        self.notes = NotesBox()
         self.choices = row(label("On"), self.material, label("  by"), self.metrics)
         self.controls = row(self.bar, self.cancel, self.start)
         self._share, self._timer = 0.0, QTimer(self)
@@ -98,6 +100,12 @@ class Experiment(QDialog):
             raise VadguiError("No folder is open. Use File ▸ Open a folder.")
         return list(self.folder()) if self.material.currentData() == "folder" else []
 
+    def open_file(self) -> Labelled:
+        """With the labels as they are now."""
+        labels = self.workspace.labels
+        notes = self.workspace.label_notes.get(labels.document.file, [])
+        return Labelled(present(self.workspace.sound.recording), labels.reference, notes=tuple(notes))
+
     def material_for(self, run: Run) -> Material:
         """With the window's noise and collar, and its checked ranges if it scores those alone."""
         sound, collar, reference = self.workspace.sound, self.board.collar, self.workspace.labels.reference
@@ -115,8 +123,10 @@ class Experiment(QDialog):
         checked = self.board.scope == "checked" and len(reference.checked)
         within = reference.checked if checked else Segments.span(mixture.start, mixture.end)
         hints = self.workspace.runs.hints(run, mixture.start, source.frames)
-        case = Case(source, mixture.start, reference, within, collar, hints)
-        return lambda _: ([case], ["Only the checked ranges were used."] * bool(checked))
+        recording = mixture.recording
+        notes = (*recording.notes, *self.open_file().notes, *mixture.notes)
+        case = Case(source, mixture.start, reference, within, collar, hints, recording.path.name, notes)
+        return lambda _: ([case], ["Only the checked ranges were used."] if checked else [])
 
     def _set_running(self, running: bool) -> None:
         self.start.setEnabled(not running)
@@ -145,13 +155,16 @@ class Experiment(QDialog):
             take(value)
 
         self.message.setText("")
+        self.notes.show_notes([])
         self._set_running(True)
         self.workspace.jobs.submit(self, watched, done, self._failed, title=self.start.text())
 
     def _failed(self, error: BaseException) -> None:
         self._set_running(False)
         self.message.setText(
-            "Cancelled; nothing was changed." if isinstance(error, Cancelled) else describe(error)
+            "Cancelled; nothing was changed."
+            if isinstance(error, Cancelled)
+            else for_the_window(describe(error))
         )
 
     def _cancel(self) -> None:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,21 +11,29 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLineEdit, QListWidget
 
 from vadgui.audio.noise import KINDS
-from vadgui.batch.corpus import NONE_LABELLED, Unlabelled, left_out_note, load_labelled, noise_for
+from vadgui.batch.corpus import (
+    Unlabelled,
+    left_out,
+    left_out_note,
+    load_labelled,
+    noise_for,
+    nothing_to_score,
+)
 from vadgui.detectors.running import Hints
 from vadgui.dsp.blocks import Progress, part
 from vadgui.dsp.cache import Cache
-from vadgui.errors import VadguiError, describe
+from vadgui.errors import VadguiError
 from vadgui.files import write_text
 from vadgui.gui import theme
 from vadgui.gui.dialogs.experiment import Experiment, tick_list, ticked_in
+from vadgui.gui.notes import for_the_window
 from vadgui.gui.plots import Plot
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, column, label, present, row
-from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
-from vadgui.scoring.report import report
+from vadgui.scoring.report import method_lines, report
 from vadgui.scoring.table import Row, as_csv, curves, noise_name, totals
+from vadgui.scoring.tuning import undefined_text
 from vadgui.workspace.scoreboard import Scoreboard
 
 _DASHES = (
@@ -37,22 +45,33 @@ _DASHES = (
 )
 
 
+@dataclass(frozen=True)
+class _Swept:
+    rows: list[Row]
+    """The totals."""
+    notes: list[str]
+    method: list[str]
+
+
 class SweepDialog(Experiment):
     def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]]) -> None:
         super().__init__(shell, board, folder, "Sweep")
         self.rows: list[Row] = []
         self._notes: list[str] = []
+        self._method: list[str] = []
         self._colours: dict[str, int] = {}
         self.noises, self.snrs = QListWidget(), QLineEdit("-10 -5 0 5 10 20")
         self.plot = Plot(self.workspace, self._draw)
-        self.metrics.activated.connect(self.plot.redraw)
+        self.metrics.activated.connect(self._show_metric)
         self.save = button("Save…", lambda: shell.guarded(self._save), "As a CSV table or an HTML report.")
         self.save.setEnabled(False)
         self.controls.insertWidget(1, self.save)
         middle = row(column(label("Noises"), self.noises, label("SNRs, dB"), self.snrs), self.plot)
         middle.setStretch(0, 1)
         middle.setStretch(1, 3)
-        self.setLayout(column(self.choices, middle, self.message, self.controls, margin=8))
+        layout = column(self.choices, middle, self.message, self.notes, self.controls, margin=8)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
         self.setWindowTitle("Sweep over noises and SNRs")
         self.resize(860, 520)
 
@@ -75,60 +94,77 @@ class SweepDialog(Experiment):
         runs = [(run.title, run.configuration, Hints(memory=run.memory)) for run in workspace.runs]
         if not noises or not runs:
             raise VadguiError("A sweep needs a noise, an SNR and a detector.")
-        own = present(workspace.sound.recording), workspace.labels.reference
+        own = self.open_file()
         self._colours = {run.title: run.colour for run in workspace.runs}
 
-        def one(path: Path | None, progress: Progress) -> list[Row]:
-            recording, reference = own
-            if path:
-                loaded = load_labelled(path, None, part(progress, 0, 0), allow_rule=False)
-                recording, reference = loaded.recording, loaded.reference
+        def one(path: Path | None, progress: Progress) -> tuple[list[Row], list[str]]:
+            loaded = load_labelled(path, progress=part(progress, 0, 0), allow_rule=False) if path else own
             rows = []
+            notes = []
             cache = Cache()
             for index, noise in enumerate(noises):
                 step = part(progress, index / len(noises), (index + 1) / len(noises))
-                case = Case.of(
-                    recording,
-                    reference,
-                    noise_for(path, noise) if path else noise,
-                    cache,
-                    collar,
-                    part(step, 0, 0),
-                )
+                case = loaded.case(noise_for(path, noise) if path else noise, cache, collar, part(step, 0, 0))
                 for title, configuration, hints in runs:
-                    tally = replace(case, hints=hints).tally(configuration, step)
-                    rows.append(Row("", noise_name(noise.kind), noise.snr, title, tally))
-            return rows
+                    tally, its_notes = replace(case, hints=hints).tally_and_notes(configuration, step)
+                    rows.append(Row(case.name, noise_name(noise.kind), noise.snr, title, tally))
+                    notes += its_notes
+            return rows, list(dict.fromkeys(notes))
 
-        def work(progress: Progress) -> tuple[list[Row], list[str]]:
+        def work(progress: Progress) -> _Swept:
             rows: list[Row] = []
-            notes = []
+            notes: list[str] = []
             unlabelled = []
             count = max(len(paths), 1)
             for index, path in enumerate(paths or [None]):
                 try:
-                    rows += one(path, part(progress, index / count, (index + 1) / count))
+                    its_rows, its_notes = one(path, part(progress, index / count, (index + 1) / count))
                 except Unlabelled:
                     unlabelled.append(present(path).name)
                 except (VadguiError, OSError) as error:
-                    notes.append(f"Left out: {describe(error)}")
-            if len(unlabelled) == count:
-                raise VadguiError(NONE_LABELLED)
+                    notes.append(left_out(path or own.recording.path, error))
+                else:
+                    rows += its_rows
+                    notes += its_notes
+            if not rows:
+                raise nothing_to_score(notes)
             if unlabelled:
                 notes.insert(0, left_out_note(unlabelled))
-            return totals(rows), notes
+            configurations = {title: configuration for title, configuration, _ in runs}
+            models = [(title, each.detector.model_version()) for title, each in configurations.items()]
+            method = method_lines(len({row.file for row in rows}), noises[0], collar, configurations, models)
+            return _Swept(totals(rows), notes, method)
 
         return work, self._take
 
-    def _take(self, value: tuple[list[Row], list[str]]) -> None:
-        self.rows, self._notes = value
-        self.save.setEnabled(bool(self.rows))
-        self.message.setText("\n".join(self._notes[:4]))
+    def _take(self, swept: _Swept) -> None:
+        self.rows = swept.rows
+        self._notes = swept.notes
+        self._method = swept.method
+        self.save.setEnabled(True)
+        self.notes.show_notes(swept.notes)
+        self._show_metric()
+
+    def _show_metric(self) -> None:
+        if self.rows:
+            self.message.setText(self._why_undefined())
         self.plot.redraw()
+
+    def _why_undefined(self) -> str:
+        """Why the chosen figure has no curve, or lacks points."""
+        metric = self.metrics.currentData()
+        undefined = [row for row in self.rows if row.tally.figures()[metric] is None]
+        if not undefined:
+            return ""
+        if metric == "precision" and all(row.tally.speech_frames for row in undefined):
+            return "Precision is not defined where a detector finds no speech; those points are left out."
+        return f"{undefined_text(metric)}."
 
     def _draw(self) -> None:
         plot, metric, colours = self.plot, self.metrics.currentData(), theme.current()
         found, points = curves(self.rows, metric), []
+        for side in ("bottom", "left"):
+            plot.item.showAxis(side, bool(found) or not self.rows)
         legend = plot.item.addLegend(offset=(-8, -8 if METRICS[metric].higher_is_better else 8))
         legend.setLabelTextColor(colours.ink)
         legend.setBrush(theme.translucent(colours.paper, 0.8))
@@ -146,10 +182,11 @@ class SweepDialog(Experiment):
     def _save(self) -> None:
         kinds = {"Table": ".csv", "Report": ".html"}
         if target := self.shell.pick_target("Save the sweep", self.shell.folder / "sweep.csv", kinds):
+            notes = [for_the_window(note) for note in self._notes]
             text = (
                 as_csv(self.rows)
                 if target[1] == "Table"
-                else report(self.rows, self.metrics.currentData(), {"Notes": self._notes})
+                else report(self.rows, self.metrics.currentData(), notes, {"Method": self._method})
             )
             self.workspace.jobs.submit(
                 ("export", target[0]), lambda _: write_text(target[0], text), lambda _: None

@@ -29,7 +29,9 @@ class TuneDialog(Experiment):
         about = label(
             "Tick the parameters to search. Those of the analysis take longer.", wrap=True, faint=True
         )
-        self.setLayout(column(about, self.parameters, self.choices, self.message, self.controls, margin=8))
+        self.setLayout(
+            column(about, self.parameters, self.choices, self.message, self.notes, self.controls, margin=8)
+        )
         self.resize(500, 500)
 
     def prepare(self) -> None:
@@ -41,6 +43,7 @@ class TuneDialog(Experiment):
             tick_list(titles, [next(iter(known)), "min_pause_ms"], self.parameters)
             self.setWindowTitle(f"Tune {run.title}")
             self.message.setText("")
+            self.notes.show_notes([])
 
     def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
         run, names, metric = present(self._run), ticked_in(self.parameters), self.metrics.currentData()
@@ -65,6 +68,7 @@ class TuneDialog(Experiment):
                 if tuned.best == start
                 else "The sliders have moved; Undo goes back."
             )
-            self.message.setText("\n".join([*lines, ending, *notes[:4]]))
+            self.message.setText("\n".join([*lines, ending]))
+            self.notes.show_notes([*notes, *tuned.notes])
 
         return work, take
