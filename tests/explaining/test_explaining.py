@@ -105,3 +105,14 @@ def test_a_fault_in_a_plugins_figures_leaves_the_sentence():
 def test_numbers_are_written_plainly():
     texts = [number_text(each) for each in (0.0, -0.0, -12.345, 1234.5, 0.00012345, 1e-9)]
     assert texts == ["0", "0", "−12.3", "1230", "0.000123", "1e-09"]
+
+
+def test_a_detector_that_uses_no_reference_gets_one_for_its_figures():
+    class Telling(Steps):
+        def explain(self, moment):
+            return vadgui.Explanation(
+                text=str(moment.reference is not None and moment.reference[moment.frame])
+            )
+
+    assert steps(Telling).account(21).detail == "False"
+    assert steps(Telling).account(21, reference=np.full(len(LEVELS), -1)).detail == "-1"

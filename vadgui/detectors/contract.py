@@ -135,6 +135,9 @@ class Moment:
     analysis: Analysis
     settings: Settings
     decision: Decision
+    reference: np.ndarray | None = None
+    """For each frame 1 (speech), 0 (none) or -1 (unknown), if there is a reference. It is for figures
+    alone, so every detector gets it."""
 
     @property
     def time(self) -> float:

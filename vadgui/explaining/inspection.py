@@ -96,13 +96,15 @@ class Inspection:
         self._samples = signal.samples
         return replace(signal, progress=progress)
 
-    def account(self, frame: int, progress: Progress = quietly) -> Account:
+    def account(
+        self, frame: int, progress: Progress = quietly, *, reference: np.ndarray | None = None
+    ) -> Account:
+        """`reference` is the one of now, as `Moment` has it. Editing it needs no new inspection."""
         detector = self.configuration.detector
         settings = self.configuration.settings
         stage, text = describe_verdict(detector, self._decision, settings, frame)
-        own = _own_explanation(
-            detector, Moment(frame, self._signal(progress), self._analysis, settings, self._decision)
-        )
+        moment = Moment(frame, self._signal(progress), self._analysis, settings, self._decision, reference)
+        own = _own_explanation(detector, moment)
         speech = bool(self._trials.present[frame])
         score = float(self._decision.score[frame])
         return Account(frame, speech, score, stage, text, own.text, own.figures)
