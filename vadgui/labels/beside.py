@@ -12,9 +12,11 @@ AUDIO_SUFFIXES = (
     ".wma", ".amr", ".mp4", ".mkv", ".mov", ".webm", ".avi",
 )  # fmt: skip
 LABEL_SUFFIXES = (
-    ".textgrid", ".rttm", ".lab", ".phn", ".wrd", ".txt", ".csv", ".tsv", ".json", ".eaf", ".srt", ".vtt",
+    ".textgrid", ".rttm", ".lab", ".phn", ".wrd", ".scv", ".stm", ".ctm",
+    ".txt", ".csv", ".tsv", ".json", ".eaf", ".srt", ".vtt",
 )  # fmt: skip
 """In the order in which they are preferred."""
+_LIST_SUFFIXES = (".rttm", ".stm", ".ctm")
 _SHARED_LISTS = 10
 
 
@@ -28,7 +30,7 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def labels_beside(recordings: Iterable[Path]) -> dict[Path, list[Path]]:
-    """For each recording the label files of its name, best first, then the RTTMs beside it that list it."""
+    """For each recording the label files of its name, best first, then the lists beside it that name it."""
     folders: dict[Path, dict[str, list[Path]]] = {}
     found = {}
     for recording in recordings:
@@ -48,7 +50,7 @@ def _labels_by_name(folder: Path) -> dict[str, list[Path]]:
     for path in sorted(labels, key=lambda path: LABEL_SUFFIXES.index(path.suffix.lower())):
         by_name.setdefault(path.stem, []).append(path)
     recorded = {path.stem for path in files if path.suffix.lower() in AUDIO_SUFFIXES}
-    shared = [path for path in labels if path.suffix.lower() == ".rttm" and path.stem not in recorded]
+    shared = [path for path in labels if path.suffix.lower() in _LIST_SUFFIXES and path.stem not in recorded]
     for path in shared[:_SHARED_LISTS]:
         with suppress(VadguiError):
             for name in parse_file(path).tiers:

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from vadgui.errors import VadguiError, listed
 from vadgui.labels.choices import ALL_TIERS, Audio, Choices
+from vadgui.labels.choosing import Ambiguous, settled_source, tier_of_recording
 from vadgui.labels.dependents import follow_parents
 from vadgui.labels.document import PLAIN_TIER, Document, Tier
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.formats.rttm import recording_id
 from vadgui.labels.parsing import parse_file
-from vadgui.labels.reading import Ambiguous, rows_of, settled_source, tier_of_recording
 from vadgui.labels.saving import contents_of, save_labels
 from vadgui.labels.source import LabelSource
 from vadgui.labels.texts import TextRule
-from vadgui.labels.tiers import document_tiers
+from vadgui.labels.tiers import document_tiers, rows_of
 from vadgui.labels.writing import FORMATS, format_of, write_document
 
 
@@ -88,7 +88,7 @@ def put_into(
     if file.by_recording:
         wanted = name or audio.name
         recording = wanted if wanted in file.tiers else tier_of_recording(file, wanted) or wanted
-        if file.format == "rttm":
+        if file.format == "rttm" and recording not in file.tiers:
             recording = recording_id(recording)
     source = _source(path, file, recording, choices, audio)
     contents = contents_of(source, audio)

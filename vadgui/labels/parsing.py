@@ -7,10 +7,12 @@ from pathlib import Path
 
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
-from vadgui.labels.formats import columns, json_labels, rttm, subtitles, table, textgrid
+from vadgui.labels.formats import columns, json_labels, line_layouts, rttm, subtitles, table, textgrid
 from vadgui.labels.formats.json_labels_rewriting import is_ours
 from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
 from vadgui.labels.formats.text import decode, numbered_lines, parse_time
+from vadgui.labels.formats.textgrid_chronological import CHRONOLOGICAL_MARK, read_chronological
+from vadgui.labels.verdicts import rules_in
 
 _EMPTY_FORMATS = {".lab": "wavesurfer", ".csv": "csv", ".tsv": "tsv"}
 _JSON = re.compile(r'\{|\[\s*(?:[\[{\]"\d]|$)')
@@ -29,13 +31,15 @@ def parse_file(path: Path, encoding: str = "") -> LabelFile:
 def parse_bytes(data: bytes, path: Path, encoding: str = "") -> LabelFile:
     try:
         if data.startswith(textgrid.BINARY_MARK):
-            return textgrid.read_binary_textgrid(data)
-        text, notes = decode(data, encoding)
-        file = parse_text(text, path.suffix.lower())
+            file = textgrid.read_binary_textgrid(data)
+        else:
+            text, notes = decode(data, encoding)
+            file = parse_text(text, path.suffix.lower())
+            file.notes += notes
         check_row_count(sum(map(len, file.tiers.values())))
     except VadguiError as error:
         raise VadguiError(f"{path}: {error}") from None
-    file.notes += notes
+    file.rules = rules_in(file)
     return file
 
 
@@ -44,6 +48,12 @@ def parse_text(text: str, suffix: str) -> LabelFile:
     head = text[:8000].lstrip()
     if re.search(r'^\s*(?:File type\s*=\s*)?"ooTextFile', head[:400], re.MULTILINE):
         return textgrid.read_textgrid(text)
+    if head.startswith(CHRONOLOGICAL_MARK):
+        return read_chronological(text)
+    if file := line_layouts.read_known_lines(text, suffix):
+        return file
+    if printed := line_layouts.printed_as_json(text):
+        return replace(json_labels.read_json(printed), foreign=True)
     if head.startswith("<"):
         from vadgui.labels.formats.elan import read_elan
 
@@ -56,7 +66,15 @@ def parse_text(text: str, suffix: str) -> LabelFile:
         check_row_count(len(re.findall(r"^[^\\\n]", text, re.MULTILINE)) - 1)
     if columns.is_xwaves(head):
         return columns.read_xwaves(text)
+    if _starts_with_range(head):
+        return _by_columns(text, suffix)
     return table.read_table(text) or _by_columns(text, suffix)
+
+
+def _starts_with_range(head: str) -> bool:
+    """Then no line is a header, whatever commas and words its text has."""
+    words = head.partition("\n")[0].split()[:2]
+    return len(words) == 2 and all(parse_time(word) is not None for word in words)
 
 
 def _by_columns(text: str, suffix: str) -> LabelFile:
@@ -71,6 +89,8 @@ def _by_columns(text: str, suffix: str) -> LabelFile:
     times = [[parse_time(word) is not None for word in row] for row in rows]
     if rows[0][0].upper() in rttm.ROW_TYPES and len(rows[0]) >= 5:
         return rttm.read_rttm(text)
+    if suffix == ".uem" and len(rows[0]) > 4 and times[0][-2:] == [True, True]:
+        return rttm.read_four_columns(text, "uem")
     listed = len(rows[0]) in (4, 5) and times[0][2:4] == [True, True]
     if listed and (suffix in (".uem", "", ".segments") or not all(times[0][:2])):
         channels = all(len(row) > 1 and re.fullmatch(r"\d|[AB]|<?NA>?", row[1]) for row in rows)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vadgui.errors import listed
 from vadgui.labels.choices import Choices
+from vadgui.labels.choosing import tier_of_recording
 from vadgui.labels.formats.columns_edits import rewrite_ranges, rewrite_xwaves
 from vadgui.labels.formats.elan_rewriting import rewrite_elan
 from vadgui.labels.formats.json_labels_rewriting import rewrite_json
@@ -14,8 +15,8 @@ from vadgui.labels.formats.table_edits import rewrite_table
 from vadgui.labels.formats.text import decode_exactly
 from vadgui.labels.formats.textgrid import BINARY_MARK
 from vadgui.labels.formats.textgrid_rewriting import rewrite_textgrid
+from vadgui.labels.ignoring import uem_beside
 from vadgui.labels.parsing import label_bytes, parse_bytes
-from vadgui.labels.reading import tier_of_recording, uem_beside
 from vadgui.labels.source import RANGE_FORMATS, LabelSource
 
 _LINE_REWRITERS: dict[str, Rewriter] = {
@@ -66,6 +67,9 @@ def rewritten_uem(source: LabelSource, edit: Edit, notes: list[str]) -> dict[Pat
     if source.format != "rttm" or edit.changes.before.ignored.merged() == edit.changes.after.ignored.merged():
         return {}
     uem = uem_beside(source.path)
+    newly_ignored = edit.changes.after.ignored.merged() - edit.changes.before.ignored
+    if not len(newly_ignored) and not (uem and uem.exists()):
+        return {}  # only NOSCORE rows have changed
     if uem is None:
         notes.append("the ignored ranges were left out: only a file named .rttm has a UEM beside it")
         return {}

@@ -12,8 +12,8 @@ from vadgui.labels.choices import Audio
 from vadgui.labels.document import Document, Tier
 from vadgui.labels.formats.model import CannotHold as CannotHold
 from vadgui.labels.formats.model import Edit, FileTier, LabelFile
+from vadgui.labels.ignoring import ignored_ranges
 from vadgui.labels.parsing import label_bytes, parse_bytes
-from vadgui.labels.reading import ignored_ranges
 from vadgui.labels.rewriting import rewritten, rewritten_uem
 from vadgui.labels.segments import Row, Segments
 from vadgui.labels.source import RANGE_FORMATS, digest_of

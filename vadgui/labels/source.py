@@ -74,5 +74,5 @@ def digest_of(file: LabelFile, recording: str, scored: list[Row] | None) -> str:
     """`scored` are the recording's rows in a UEM. Comments, layout and other recordings play no part."""
     tiers = [(tier.title, tier.rows) for tier in file_tiers(file, recording) if tier.rows or tier.title]
     by_channel = {channel: list(ranges) for channel, ranges in file.checked_by_channel.items()}
-    labels = (tiers, list(file.ignored), list(file.checked), by_channel, scored)
+    labels = (tiers, list(file.ignored_in(recording)), list(file.checked), by_channel, scored)
     return hashlib.sha256(ascii(labels).encode()).hexdigest()

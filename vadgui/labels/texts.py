@@ -3,13 +3,19 @@
 import re
 from dataclasses import dataclass
 
-NON_SPEECH = frozenset(
+DENIALS = frozenset(
     [
-        *("sil", "sp", "pau", "epi", "h#", "silent", "silence", "pause", "noenergy"),
-        *("non-speech", "nonspeech", "non_speech", "non speech", "no-speech", "no_speech", "no speech"),
-        *("noise", "music", "♪", "0", "0.0", "false"),
+        *(f"{no}{gap}speech" for no in ("no", "non", "not") for gap in ("", "-", "_", " ")),
+        *("noenergy", "blank_audio", "♪"),
     ]
 )
+"""These are neither a word nor anybody's name."""
+PAUSE_SYMBOLS = frozenset(["sil", "sp", "pau", "epi", "h#", "ns"])
+"""These are no words, but may be a speaker's initials."""
+PAUSE_WORDS = frozenset(["silent", "silence", "pause"])
+SPOKEN_TOO = PAUSE_WORDS | {"noise", "music", "background", "0", "0.0", "false"}
+"""These are no speech as classes, but speech as words."""
+NON_SPEECH = DENIALS | PAUSE_SYMBOLS | SPOKEN_TOO
 """The names that corpora and segmenters give to what is not speech."""
 _BRACKETS = re.compile(r"^[<\[(!]\s*|\s*[>\])]$")
 

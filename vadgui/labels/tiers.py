@@ -26,6 +26,22 @@ def group_of(tier: FileTier) -> str:
     return tier.title if tier.group is None else tier.group
 
 
+def dependent_tiers(file: LabelFile) -> dict[str, list[Row]]:
+    """The tiers that take their times from their parents. They are read only when they are asked for."""
+    return {tier.title: tier.rows for tier in file.all_tiers if not tier.timed}
+
+
+def chosen_tiers(file: LabelFile, tier: str) -> dict[str, list[Row]]:
+    if tier == ALL_TIERS:
+        return file.tiers
+    known = dependent_tiers(file) | file.tiers
+    return {tier: known[tier]} if tier in known else {}
+
+
+def rows_of(file: LabelFile, tier: str) -> list[Row]:
+    return [row for rows in chosen_tiers(file, tier).values() for row in rows]
+
+
 def file_tiers(file: LabelFile, recording: str) -> list[FileTier]:
     """A recording's tiers, in the file's units."""
     tiers = file.all_tiers

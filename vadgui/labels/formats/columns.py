@@ -9,15 +9,20 @@ from vadgui.labels.formats.text import (
     is_whole,
     numbered_lines,
     one_line,
-    parse_time,
     required_time,
     seconds_text,
 )
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Row
+from vadgui.labels.texts import NON_SPEECH, PAUSE_SYMBOLS, TextRule
 
 COMMENTS = ("\\", "#", ";", "//", "%")
 _FULL_CONTEXT = re.compile(r"[^\s^]+\^[^\s-]+-([^\s+]+)\+\S*=")
+_TRIPHONE = re.compile(r"(?:(?P<left>[^\s+-]+)-)?(?P<name>[^\s+-]+)(?:\+(?P<right>[^\s+-]+))?")
+_ALTERNATIVE = re.compile(r"^[ \t]*///[ \t]*$", re.MULTILINE)
+"""Parts an HTK file's transcriptions of the same audio (The HTK Book, 6.2.1)."""
+_SHORTEST_HTK = 100_000
+"""10 ms in HTK's units. A file that ends before this counts in others."""
 _XWAVES_HEADER = re.compile(r"\A(?:[A-Za-z].*\n|\s*\n){0,40}?[ \t]*#[ \t]*\n")
 
 
@@ -27,7 +32,11 @@ def _fields(line: str) -> list[str]:
 
 
 def read_ranges(text: str, suffix: str) -> LabelFile:
+    text, *alternatives = _ALTERNATIVE.split(text)
     file = _read_ranges(text, suffix)
+    if alternatives:
+        file.notes.append(f"the first of its {len(alternatives) + 1} alternatives was read")
+        file.extras.append("its other alternatives")
     places = [number - 1 for number, _ in numbered_lines(text, COMMENTS)]
     file.all_tiers = [FileTier("", "", file.tiers[""], places=places)]
     return file
@@ -48,21 +57,29 @@ def _read_ranges(text: str, suffix: str) -> LabelFile:
     if suffix in (".phn", ".wrd"):
         return LabelFile("timit", {"": rows}, ("samples",))
     if suffix in (".lab", ".rec"):
-        return LabelFile(
-            "htk", {"": [(start, end, _phone(label)) for start, end, label in rows]}, ("seconds", "100ns")
-        )
+        if max(end for _, end, _ in rows) < _SHORTEST_HTK:
+            return LabelFile("wavesurfer", {"": rows}, ("seconds", "100ns"))
+        phones = [(start, end, _phone(label)) for start, end, label in rows]
+        if phones != rows:
+            extras.append("the contexts, scores and further levels of its labels")
+        return LabelFile("htk", {"": phones}, ("seconds", "100ns"), extras=extras)
     return LabelFile(
         "audacity" if tabs else "columns", {"": rows}, ("seconds", "samples", "100ns") if tabs else UNITS
     )
 
 
 def phone_span(label: str) -> tuple[int, int]:
-    """Where an HTK label has its name, without context or score."""
+    """Where an HTK label has its name, without context (left-name+right), score or further levels."""
     if context := _FULL_CONTEXT.match(label):
         return context.span(1)
-    name, *rest = label.split() or [""]
-    has_score = rest and rest[0].startswith("-") and parse_time(rest[0]) is not None
-    return 0, len(name if has_score else label)
+    if label.casefold() in NON_SPEECH:
+        return 0, len(label)
+    first = [*label.split(), ""][0]
+    triphone = _TRIPHONE.fullmatch(first)
+    # A hyphen alone may be part of a word.
+    if triphone and (triphone["right"] or not PAUSE_SYMBOLS.isdisjoint(first.casefold().split("-"))):
+        return triphone.span("name")
+    return 0, len(first)
 
 
 def _phone(label: str) -> str:
@@ -102,6 +119,8 @@ def read_instants(text: str) -> LabelFile:
         points.append((required_time(time, f"line {number}"), label.strip()))
     if not any(label for _, label in points):
         raise VadguiError("has one time a line and no texts, so nothing says where speech starts and ends")
+    if all(time.is_integer() and TextRule().is_speech(label) for time, label in points):
+        raise VadguiError("looks like a transcript: nothing in it says where speech starts and ends")
     return LabelFile("instants", {"": [(time, time, label) for time, label in points]}, SECONDS)
 
 

@@ -56,6 +56,11 @@ class Words:
     def __str__(self) -> str:
         return "".join(self._parts)
 
+    def join(self, index: int, count: int) -> None:
+        """Make one word of several, with the space between them."""
+        joined = slice(2 * index + 1, 2 * (index + count))
+        self._parts[joined] = ["".join(self._parts[joined])]
+
     def append(self, word: str) -> None:
         self._parts[-1:-1] = [self._parts[2], word]
 

@@ -56,7 +56,7 @@ class LabelFile:
     """Whether each tier is another recording's."""
     empty_is_speech: bool = True
     texts_are_classes: bool = True
-    """False where a text is a speaker's name or a caption, so that every row is speech."""
+    """False where a text is a speaker's name or what was said, so that "music" and "0" are speech."""
     ignored: Segments = field(default_factory=Segments.of)
     checked: Segments = field(default_factory=Segments.of)
     extras: list[str] = field(default_factory=list)
@@ -67,6 +67,13 @@ class LabelFile:
     checked_by_channel: dict[int, Segments] = field(default_factory=dict)
     foreign: bool = False
     """Whether it is another program's JSON, whose layout vadgui can read but not write."""
+    ignored_by_recording: dict[str, Segments] = field(default_factory=dict)
+    """In place of `ignored`, where the file lists recordings."""
+    rules: dict[str, TextRule] = field(default_factory=dict)
+    """For the tiers whose own texts show that `texts_are_classes` does not say it all."""
+
+    def ignored_in(self, recording: str) -> Segments:
+        return self.ignored_by_recording.get(recording, self.ignored)
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import math
 from vadgui.errors import VadguiError
 from vadgui.labels.document import PLAIN_TIER, Document
 from vadgui.labels.formats.model import FileTier, LabelFile, checked_row
-from vadgui.labels.formats.text import numbered_lines, required_time, seconds_text
+from vadgui.labels.formats.text import numbered_lines, parse_time, required_time, seconds_text
 from vadgui.labels.reference import Reference
-from vadgui.labels.segments import Row
+from vadgui.labels.segments import Row, Segments
 
 ROW_TYPES = frozenset(
     [
@@ -31,37 +31,67 @@ NOT_GIVEN = "<NA>"
 COMMENTS = (";", "#")
 
 
+def id_width(fields: list[str]) -> int:
+    """How many of a row's words are its recording's id. Programs write a file's name with its spaces.
+
+    The id and the channel come before the two times, which come before an <NA>.
+    """
+    kind = fields[0].upper()
+    if kind == "SPKR-INFO" and NOT_GIVEN in fields:
+        return max(fields.index(NOT_GIVEN) - 2, 1)
+    if kind in ("SPEAKER", "NOSCORE") and fields[5:6] != [NOT_GIVEN]:
+        for width in range(2, len(fields) - 6):
+            start, length, after = fields[width + 2 : width + 5]
+            if after == NOT_GIVEN and parse_time(start) is not None and parse_time(length) is not None:
+                return width
+    return 1
+
+
+def uem_id_width(fields: list[str]) -> int:
+    """The id is followed by a channel and two times."""
+    return len(fields) - 3 if len(fields) > 4 and parse_time(fields[-1]) is not None else 1
+
+
 def read_rttm(text: str) -> LabelFile:
     tiers: dict[str, list[Row]] = {}
     speakers: dict[tuple[str, str, str], FileTier] = {}
+    unscored: dict[str, list[Row]] = {}
     others = set()
     for number, line in numbered_lines(text, COMMENTS):
         fields, where = line.split(), f"line {number}"
         if (kind := fields[0].upper()) not in ROW_TYPES or len(fields) < 5:
             raise VadguiError(f"{where} is not an RTTM row: type, recording, channel, start, duration, ...")
-        rows = tiers.setdefault(fields[1], [])
+        after_id = 1 + id_width(fields)
+        fields[1:after_id] = [" ".join(fields[1:after_id])]
+        recording, channel = fields[1:3]
+        rows = tiers.setdefault(recording, [])
         if kind != "SPEAKER":
             others.add(kind)
+        if kind not in ("SPEAKER", "NOSCORE"):
             continue
         start, length = required_time(fields[3], where), required_time(fields[4], where)
         speaker = fields[7] if len(fields) > 7 and fields[7] != NOT_GIVEN else ""
-        rows.append(checked_row(start, start + length, speaker, where))
-        recording, channel = fields[1:3]
+        row = checked_row(start, start + length, speaker, where)
+        if kind == "NOSCORE":
+            unscored.setdefault(recording, []).append((*row[:2], ""))
+            continue
+        rows.append(row)
         if (key := (recording, speaker, channel)) not in speakers:
             title = f"{speaker}\t{channel}"
             speakers[key] = FileTier(title, speaker, group=recording, channel_field=channel, speaker=True)
-        speakers[key].rows.append((*rows[-1][:2], ""))
+        speakers[key].rows.append((*row[:2], ""))
         speakers[key].places.append(number - 1)
-    if others - {"SPKR-INFO"} and not any(tiers.values()):
+    if others - {"SPKR-INFO", "NOSCORE"} and not any(tiers.values()):
         raise VadguiError(f"has no SPEAKER rows, only {', '.join(sorted(others))}")
-    extras = [f"its {kind} rows" for kind in sorted(others)]
+    first_words = {name.split()[0] for name in tiers if " " in name}  # as other types of row gave the id
     return LabelFile(
         "rttm",
-        tiers,
+        {name: rows for name, rows in tiers.items() if rows or name not in first_words},
         by_recording=True,
         texts_are_classes=False,
-        extras=extras,
+        extras=[f"its {kind} rows" for kind in sorted(others)],
         all_tiers=[*speakers.values()],
+        ignored_by_recording={name: Segments.of(rows).merged() for name, rows in unscored.items()},
     )
 
 
@@ -70,6 +100,9 @@ def read_four_columns(text: str, kind: str) -> LabelFile:
     tiers: dict[str, list[Row]] = {}
     for number, line in numbered_lines(text, COMMENTS):
         fields, where = line.split(), f"line {number}"
+        if kind == "uem":
+            width = uem_id_width(fields)
+            fields[:width] = [" ".join(fields[:width])]
         if len(fields) not in (4, 5):
             raise VadguiError(f"{where} has {len(fields)} fields, not 4")
         start, end = required_time(fields[2], where), required_time(fields[3], where)

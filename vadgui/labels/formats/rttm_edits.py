@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 
 from vadgui.errors import listed
 from vadgui.labels.changes import changes_between
 from vadgui.labels.document import Document, Tier
 from vadgui.labels.formats.lines import RowEdit, TimeStyle, Words, ended, patch_records, split_lines
 from vadgui.labels.formats.model import CannotHold, Edit, FileTier
-from vadgui.labels.formats.rttm import COMMENTS, NOT_GIVEN, as_word, recording_id
-from vadgui.labels.formats.text import as_read, line_end_of, numbered_lines, required_time
+from vadgui.labels.formats.rttm import COMMENTS, NOT_GIVEN, as_word, id_width, recording_id, uem_id_width
+from vadgui.labels.formats.text import as_read, line_end_of, numbered_lines, one_line, required_time
 from vadgui.labels.segments import DECIMALS, Segments
 
 _TYPE, _RECORDING, _CHANNEL, _START, _DURATION, _SPEAKER = 0, 1, 2, 3, 4, 7
@@ -18,8 +19,37 @@ _STYLE_SAMPLE = 200
 """How many rows show how a file spells its times."""
 
 
-def _rows(text: str, lines: list[str]) -> dict[int, Words]:
-    return {number - 1: Words(lines[number - 1]) for number, _ in numbered_lines(as_read(text), COMMENTS)}
+def _rttm_words(line: str) -> Words:
+    words = Words(line)
+    words.join(_RECORDING, id_width(as_read(line).split()))
+    return words
+
+
+def _uem_words(line: str) -> Words:
+    words = Words(line)
+    words.join(_UEM_RECORDING, uem_id_width(as_read(line).split()))
+    return words
+
+
+def _id(word: str) -> str:
+    return one_line(as_read(word))
+
+
+def _rows(text: str, lines: list[str], split: Callable[[str], Words]) -> dict[int, Words]:
+    return {number - 1: split(lines[number - 1]) for number, _ in numbered_lines(as_read(text), COMMENTS)}
+
+
+def _still_unscored(words: Words, freed: Segments, style: TimeStyle) -> str:
+    """A NOSCORE line for each part of this one that is still ignored."""
+    start = required_time(words[_START], "NOSCORE")
+    whole = Segments.span(start, start + required_time(words[_DURATION], "NOSCORE"))
+    if not len(whole & freed):
+        return str(words)
+    lines = []
+    for part in whole - freed:
+        words[_START], words[_DURATION] = style.spell(part[0]), style.spell_length(part)
+        lines.append(str(words))
+    return "".join(lines)
 
 
 def _check(edit: Edit) -> list[str]:
@@ -52,20 +82,23 @@ def rewrite_rttm(text: str, edit: Edit) -> tuple[str, list[str]]:
     ending = line_end_of(text)
     text, restore_end = ended(text)
     lines = split_lines(text)
-    rows = _rows(text, lines)
+    rows = _rows(text, lines, _rttm_words)
     turns = [words for words in rows.values() if words[_TYPE].upper() == "SPEAKER"][:_STYLE_SAMPLE]
     style = TimeStyle.of((words[field] for words in turns for field in (_START, _DURATION)), edit.per_second)
     default = str(turns[0]) if turns else f"SPEAKER - 1 0 0 {' '.join([NOT_GIVEN] * 5)}{ending}"
 
     renamed = _renamed(edit)
+    freed = edit.changes.before.ignored.merged() - edit.changes.after.ignored
     for place, words in rows.items():
-        own = as_read(words[_RECORDING]) == edit.recording and words[_TYPE].upper() != "SPEAKER"
+        own = _id(words[_RECORDING]) == edit.recording and words[_TYPE].upper() != "SPEAKER"
         if own and len(words) > _SPEAKER and (name := renamed.get(as_read(words[_SPEAKER]))):
             words[_SPEAKER] = as_word(name)
             lines[place] = str(words)
+        if own and words[_TYPE].upper() == "NOSCORE":
+            lines[place] = _still_unscored(words, freed, style)
 
     def write(change: RowEdit) -> str:
-        words = Words(change.model or default)
+        words = _rttm_words(change.model or default)
         if change.model is None:
             words[_RECORDING] = recording_id(edit.recording)
         if change.before is None:
@@ -98,12 +131,12 @@ def rewrite_uem(text: str, edit: Edit, recording: str) -> str:
     ending = line_end_of(text)
     text, restore_end = ended(text)
     lines = split_lines(text)
-    rows = _rows(text, lines)
+    rows = _rows(text, lines, _uem_words)
     style = TimeStyle.of((words[_UEM_END] for words in rows.values()), 1.0)
     default = str(next(iter(rows.values()))) if rows else f"- 1 0 0{ending}"
     channels: dict[str, FileTier] = defaultdict(lambda: FileTier(str(len(channels)), "scored"))
     for place, words in rows.items():
-        if as_read(words[_UEM_RECORDING]) == recording:
+        if _id(words[_UEM_RECORDING]) == recording:
             start, end = (round(required_time(words[at], "UEM"), DECIMALS) for at in (_UEM_START, _UEM_END))
             channels[words[_UEM_CHANNEL]].rows.append((start, duration if end == -1 else end, ""))
             channels[words[_UEM_CHANNEL]].places.append(place)
@@ -120,7 +153,7 @@ def rewrite_uem(text: str, edit: Edit, recording: str) -> str:
         new.append(Tier(key, tier.name, ((touched | freed) - hidden).within(0, math.inf)))
 
     def write(change: RowEdit) -> str:
-        words = Words(change.model or default)
+        words = _uem_words(change.model or default)
         if change.model is None:
             words[_UEM_RECORDING] = recording_id(recording)
         if change.changed(0):
@@ -131,6 +164,7 @@ def rewrite_uem(text: str, edit: Edit, recording: str) -> str:
 
     changes = changes_between(Document(tuple(old)), Document(tuple(new)))
     patched = patch_records(lines, Edit(changes, tiers), write)
-    if not any(line.split()[0] == recording for _, line in numbered_lines(as_read(patched))):
+    remaining = _rows(patched, split_lines(patched), _uem_words).values()
+    if not any(_id(words[_UEM_RECORDING]) in (recording, recording_id(recording)) for words in remaining):
         patched += write(RowEdit((0.0, 0.0, ""), new[0], None, None))  # unlisted, all of it would count
     return restore_end(patched)

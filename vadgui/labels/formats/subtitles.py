@@ -10,6 +10,11 @@ CUE = re.compile(r"^[ \t]*(?:\d+:)?\d+:\d+[.,]?\d*[ \t]*-->", re.MULTILINE)
 _TAG = re.compile(r"</?[A-Za-z0-9][^<>]{0,200}>|\{\\[^{}]{0,200}\}")
 
 
+def _starts_cue(lines: list[str]) -> bool:
+    """Whether two lines are a cue's times, with or without its number or name above them."""
+    return any(CUE.match(line) for line in lines)
+
+
 def read_subtitles(text: str) -> LabelFile:
     lines, rows = text.split("\n"), []
     for index, line in enumerate(lines):
@@ -17,6 +22,10 @@ def read_subtitles(text: str) -> LabelFile:
         if not arrow or not start.strip()[:1].isdigit():
             continue
         stop = index + 1
+        while stop < len(lines) and lines[stop].isspace():
+            stop += 1  # YouTube starts a cue with a line of one space; only an empty line ends it
+        if stop > index + 1 and _starts_cue(lines[stop : stop + 2]):
+            stop = index + 1
         while stop < len(lines) and lines[stop].strip() and not CUE.match(lines[stop]):
             stop += 1
         if stop < len(lines) and lines[stop].strip() and lines[stop - 1].strip().isdigit():
@@ -24,4 +33,4 @@ def read_subtitles(text: str) -> LabelFile:
         caption = html.unescape(_TAG.sub("", " ".join(" ".join(lines[index + 1 : stop]).split())))
         where, end = f"line {index + 1}", [*rest.split(), ""][0]
         rows.append(checked_row(required_time(start, where), required_time(end, where), caption, where))
-    return LabelFile("subtitles", {"": rows})
+    return LabelFile("subtitles", {"": rows}, texts_are_classes=False)

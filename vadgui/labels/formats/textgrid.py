@@ -69,7 +69,7 @@ class _Stream(Protocol):
     def flag(self) -> bool: ...
 
 
-class _Text:
+class TextStream:
     """Numbers, quoted strings and <flags>; all else is comment."""
 
     def __init__(self, text: str) -> None:
@@ -193,8 +193,10 @@ def _is_own(tier: GridTier, tiers: list[GridTier]) -> bool:
     return bool(others) and texts == {tier.name} if texts else "speech" in others
 
 
-def _give_titles(tiers: list[GridTier]) -> None:
+def give_titles(tiers: list[GridTier]) -> None:
     """Where an interval tier and a point tier share a name, the interval tier keeps it."""
+    if all(tier.points for tier in tiers):
+        raise VadguiError("the TextGrid has no interval tier")
     titles: dict[str, list[Row]] = {}
     own = set()
     for tier in sorted(tiers, key=lambda each: each.points):
@@ -216,9 +218,7 @@ def _parse(stream: _Stream) -> Grid:
     for _ in range(count):
         tiers.append(_parse_tier(stream, rows))
         rows += len(tiers[-1].entries)
-    if all(tier.points for tier in tiers):
-        raise VadguiError("the TextGrid has no interval tier")
-    _give_titles(tiers)
+    give_titles(tiers)
     *_, start_span, end_span, _flag_span, size_span = spans
     return Grid(start, end, (start_span, end_span, size_span), tiers)
 
@@ -227,7 +227,7 @@ def parse_grid(content: str | bytes) -> Grid:
     """Bytes are the binary form."""
     if isinstance(content, bytes):
         return _parse(_Binary(content))
-    stream = _Text(content)
+    stream = TextStream(content)
     stream.text()
     grid = _parse(stream)
     if stream.next() is not None:
@@ -235,7 +235,7 @@ def parse_grid(content: str | bytes) -> Grid:
     return grid
 
 
-def _label_file(grid: Grid) -> LabelFile:
+def label_file(grid: Grid) -> LabelFile:
     file = LabelFile("textgrid", {}, empty_is_speech=False)
     for tier in grid.tiers:
         rows = tier.rows
@@ -251,11 +251,11 @@ def _label_file(grid: Grid) -> LabelFile:
 
 
 def read_textgrid(text: str) -> LabelFile:
-    return _label_file(parse_grid(text))
+    return label_file(parse_grid(text))
 
 
 def read_binary_textgrid(data: bytes) -> LabelFile:
-    return _label_file(parse_grid(data))
+    return label_file(parse_grid(data))
 
 
 def quoted(text: str) -> str:

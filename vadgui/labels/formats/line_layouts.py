@@ -1,0 +1,207 @@
+"""Other programs' files with a row in each line and no header. They are read, and never written."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from vadgui.errors import VadguiError
+from vadgui.labels.formats.model import SECONDS, FileTier, LabelFile, check_row_count, checked_row
+from vadgui.labels.formats.rttm import ROW_TYPES
+from vadgui.labels.formats.text import is_whole, numbered_lines, one_line, required_time
+from vadgui.labels.segments import Row, Segments
+
+_COMMENTS = (";", "#")
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 50, 1_000_000
+_NUMBER = r"-?\d+(?:[.,]\d*)?"
+_CLOCK = r"-?\d+:[\d:]+[.,]\d+"
+_ID_AND_CHANNEL = rf"(?!{_NUMBER} |(?i:{'|'.join(ROW_TYPES)}) )\S+ +(?:\d|[AB])"
+_STM_GAP, _STM_IGNORED = "inter_segment_gap", "ignore_time_segment_in_scoring"
+_NEMO_OVERLAP = 0.021
+"""Seconds. NeMo adds a frame to each duration, so its rows can overlap by as much."""
+_PRINTED = re.compile(r"\s*\[?\s*\{'(?:start|end)':")
+
+
+@dataclass(frozen=True)
+class LineLayout:
+    name: str
+    fields: str
+    """In words, for a message."""
+    row: str
+    """Matches a line. Its groups are start, end or duration, and any of text, speaker, recording, channel."""
+    clue: str = ""
+    """What the first lines must match to be told by their content, if that is more than `row`."""
+    suffix: str = ""
+    """A file with it needs no clue."""
+    classes: bool = False
+    """Whether its texts are classes, not words or speakers."""
+    whole_units: tuple[str, ...] = SECONDS
+    """What its times are in if none has a fraction."""
+    repeated: str = ""
+    """Matches each row in the group `rows`, where a line has many."""
+    confirm: Callable[[str, str], bool] | None = None
+    """A further test of the text and the suffix, where the lines look like another format's."""
+    note: str = ""
+
+
+def _has_durations(text: str, suffix: str) -> bool:
+    """Whether `a b speech` is NeMo's start and duration, rather than WaveSurfer's start and end."""
+    lines = [line.split() for _, line in numbered_lines(text, _COMMENTS)]
+    if suffix == ".lab" or any(len(words) != 3 for words in lines):
+        return False
+    pairs = [(required_time(a, "a row"), required_time(b, "a row")) for a, b, _ in lines]
+    neighbours = list(itertools.pairwise(pairs))
+    if any(start + second > following[0] + _NEMO_OVERLAP for (start, second), following in neighbours):
+        return False
+    could_be_ends = all(a <= b for a, b in pairs) and all(one[1] <= other[0] for one, other in neighbours)
+    has_nemos_decimals = all(re.fullmatch(r"\d+\.\d{4}", word) for words in lines for word in words[:2])
+    return has_nemos_decimals or not could_be_ends
+
+
+LAYOUTS = (
+    LineLayout(
+        "CTM",
+        "recording, channel, start, duration, word",
+        r"(?P<recording>\S+)\s+(?P<channel>\S+)\s+(?P<start>\S+)\s+(?P<duration>\S+)\s+(?P<text>\S+).*",
+        clue=rf"{_ID_AND_CHANNEL} +\d+[.,]\d+ +{_NUMBER} +\S+(?: +\S+){{0,3}}",
+        suffix=".ctm",
+    ),
+    LineLayout(
+        "STM",
+        "recording, channel, speaker, start, end, text",
+        r"(?P<recording>\S+)\s+(?P<channel>\S+)\s+(?P<speaker>\S+)\s+(?P<start>\S+)\s+(?P<end>\S+)"
+        r"(?:\s+<(?:[^\s<>]*,[^<>]*|[^\s<>]{0,2}|NA)>)?(?P<text>.*)",
+        clue=rf"{_ID_AND_CHANNEL} +\S+ +{_NUMBER} +{_NUMBER}(?: .*)?",
+        suffix=".stm",
+    ),
+    LineLayout(
+        "TEN VAD",
+        "recording, then start, end and 0 or 1 for each range",
+        r"(?P<recording>[^,]*)(?P<rows>(?:,[^,]+,[^,]+, *[01])+),?",
+        clue=r"[^,]*[^\d,.][^,]*(?:,\d+\.\d+,\d+\.\d+,[01]){2,},?",
+        suffix=".scv",
+        classes=True,
+        repeated=r",(?P<start>[^,]+),(?P<end>[^,]+),(?P<text>[^,]+)",
+    ),
+    LineLayout(
+        "SpeechBrain",
+        "segment, start, end, SPEECH or NON_SPEECH",
+        r"segment_\d+\s+(?P<start>\S+)\s+(?P<end>\S+)\s+(?P<text>SPEECH|NON_SPEECH)",
+        classes=True,
+        whole_units=("samples",),
+    ),
+    LineLayout(
+        "NeMo",
+        "start, duration, speech",
+        rf"(?P<start>{_NUMBER}) +(?P<duration>{_NUMBER}) +(?P<text>speech)",
+        clue=r"\d+\.\d+ +\d+\.\d+ +speech",
+        classes=True,
+        confirm=_has_durations,
+        note="its second column was read as durations, as in NeMo's tables",
+    ),
+    LineLayout(  # a printed Annotation or Timeline
+        "pyannote",
+        "[ start --> end], track, label",
+        rf"\[?\[(?=[ -]) ?(?P<start>{_CLOCK}) --> +(?P<end>{_CLOCK})\]\]?(?: \S+ (?P<speaker>.+))?",
+    ),
+    LineLayout(  # the loop in pyannote.audio's README
+        "pyannote",
+        "start=, stop=, speaker",
+        rf"start=(?P<start>{_NUMBER})s stop=(?P<end>{_NUMBER})s(?: (?P<speaker>.+))?",
+    ),
+    LineLayout(  # what Whisper and whisper.cpp print
+        "Whisper",
+        "[start --> end], text",
+        rf"\[(?P<start>{_CLOCK}) --> (?P<end>{_CLOCK})\](?P<text>.*)",
+    ),
+)
+"""The first that fits a file is used."""
+
+
+def _layout_of(text: str, suffix: str) -> LineLayout | None:
+    if named := next((layout for layout in LAYOUTS if suffix and layout.suffix == suffix), None):
+        return named
+    if suffix in (".uem", ".segments"):
+        return None
+    head = text if len(text) < _SAMPLE_CHARACTERS else text[:_SAMPLE_CHARACTERS].rpartition("\n")[0]
+    sample = [line.strip() for _, line in itertools.islice(numbered_lines(head, _COMMENTS), _SAMPLE_LINES)]
+    for layout in LAYOUTS:
+        fits = sample and all(re.fullmatch(layout.clue or layout.row, line) for line in sample)
+        if fits and (layout.confirm is None or layout.confirm(text, suffix)):
+            return layout
+    return None
+
+
+def _records(text: str, layout: LineLayout) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row's place in words, and its fields."""
+    pattern = re.compile(layout.row)
+    for number, line in numbered_lines(text, _COMMENTS):
+        where = f"line {number}"
+        if not (found := pattern.fullmatch(line.strip())):
+            raise VadguiError(f"{where} does not have the fields of {layout.name}: {layout.fields}")
+        fields = found.groupdict("")
+        if layout.repeated:
+            yield from (
+                (where, fields | row.groupdict()) for row in re.finditer(layout.repeated, found["rows"])
+            )
+        else:
+            yield where, fields
+
+
+def _row(fields: dict[str, str], where: str) -> Row:
+    start = required_time(fields["start"], where)
+    if "end" in fields:
+        end = required_time(fields["end"], where)
+    else:
+        end = start + required_time(fields["duration"], where)
+    return checked_row(start, end, one_line(fields.get("text", "")), where)
+
+
+def _read(text: str, layout: LineLayout) -> LabelFile:
+    file = LabelFile(
+        layout.name, {}, by_recording="<recording>" in layout.row, texts_are_classes=layout.classes
+    )
+    tiers: dict[tuple[str, str, str], FileTier] = {}
+    ignored: dict[str, list[Row]] = {}
+    whole = True
+    for count, (where, fields) in enumerate(_records(text, layout), 1):
+        check_row_count(count)
+        start, end, label = row = _row(fields, where)
+        whole = whole and is_whole(fields["start"])
+        recording, speaker, channel = (fields.get(name, "") for name in ("recording", "speaker", "channel"))
+        rows = file.tiers.setdefault(recording, [])
+        if speaker.casefold() == _STM_GAP:
+            continue
+        if label.casefold() == _STM_IGNORED:
+            ignored.setdefault(recording, []).append((start, end, ""))
+            continue
+        rows.append(row if "text" in fields else (start, end, speaker))
+        if (key := (recording, speaker, channel)) not in tiers:
+            title = f"{speaker}\t{channel}"
+            tiers[key] = FileTier(
+                title, speaker, group=recording, channel_field=channel, speaker=bool(speaker)
+            )
+        tiers[key].rows.append(row)
+    file.tiers = file.tiers or {"": []}
+    file.all_tiers = list(tiers.values())
+    file.units = layout.whole_units if whole else SECONDS
+    file.ignored_by_recording = {name: Segments.of(rows).merged() for name, rows in ignored.items()}
+    file.notes = [layout.note] if layout.note else []
+    return file
+
+
+def read_known_lines(text: str, suffix: str) -> LabelFile | None:
+    """None if the text is in none of the `LAYOUTS`."""
+    layout = _layout_of(text, suffix)
+    return _read(text, layout) if layout else None
+
+
+def printed_as_json(text: str) -> str | None:
+    """Silero's timestamps as Python prints them: a list, or its iterator's starts and ends one by one."""
+    if not _PRINTED.match(text):
+        return None
+    text = re.sub(r"(?:np\.\w+|tensor)\(([^()]*)\)", r"\1", text).strip()
+    if not text.startswith("["):
+        text = re.sub(r"(\{'start':[^,{}]*)\}\s*\{(?='end')", r"\1, ", text)
+        text = "[" + re.sub(r"\}\s*\{", "}, {", text) + "]"
+    return text.replace("'", '"')
