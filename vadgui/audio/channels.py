@@ -133,8 +133,8 @@ def other_channel(
     recording: Recording, channel: int | None, channels: Channels | None, progress: Progress = quietly
 ) -> Recording:
     """What `read_audio` gives for that channel, without decoding where `channels` holds the samples."""
-    if channels is None or channels.samples is None:
-        other = read_audio(recording.path, channel, progress)
+    if channels is None or channels.samples is None or recording.inverted:
+        other = read_audio(recording.path, channel, progress, recording.decoding)
         if (other.duration, other.channels) != (recording.duration, recording.channels):
             raise _changed(recording)
         return other

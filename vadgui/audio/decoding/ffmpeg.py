@@ -1,0 +1,150 @@
+"""Decoding with FFmpeg, through PyAV: containers, tracks, and whatever libsndfile cannot finish."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import av
+from av.container import InputContainer
+
+from vadgui.audio.decoding.findings import Findings, Piece
+from vadgui.audio.decoding.layout import Link, LinkFile
+from vadgui.audio.decoding.packets import BareStream, PacketDecoder, stamped_frames
+from vadgui.audio.decoding.timeline import Timeline
+from vadgui.errors import VadguiError
+
+_BARE_FORMATS = "mp3", "aac", "ac3", "eac3"
+_BROADCAST_FORMATS = "mpegts", "mpeg"
+_ESTIMATED_FORMATS = "amr", "aac", "ac3", "eac3", "dts", "loas", *_BROADCAST_FORMATS
+"""Their headers hold no length."""
+_MOST_MISSING_SECONDS = 0.25
+_MOST_FAILURES_IN_A_ROW = 100
+_MOST_PICTURE_STEP_SECONDS = 10
+_MATROSKA_DURATION = re.compile(r"(\d+):(\d+):(\d+\.?\d*)")
+
+
+def pieces(path: Path, link: Link, track: int | None, findings: Findings) -> Iterator[Piece]:
+    # No protocol is allowed, so a playlist cannot make us open other files or the network.
+    options = {"protocol_whitelist": "none"}
+    if link.stale_header:
+        options["ignore_length"] = "1"
+    try:
+        with (
+            path.open("rb") as source,
+            av.open(LinkFile(source, link), "r", options=options, metadata_errors="ignore") as file,
+        ):
+            if file.streams.audio:
+                yield from _track_pieces(path, link, file, _choose_track(file, track, findings), findings)
+    except (av.FFmpegError, ValueError, OSError):
+        findings.ends_early = True
+
+
+def _track_pieces(
+    path: Path, link: Link, file: InputContainer, stream: av.AudioStream, findings: Findings
+) -> Iterator[Piece]:
+    if stream.codec_context is None:
+        raise VadguiError(f"audio track {findings.track + 1} has a coding that cannot be decoded")
+    name = file.format.name
+    start = findings.position
+    origin = _origin(file)
+    claimed = _claimed_end(file, stream, origin)
+    findings.expected = start + claimed
+    timeline = Timeline(findings, start, is_broadcast=name in _BROADCAST_FORMATS)
+    decoder = PacketDecoder(stream, findings)
+    packets = _packets(file, stream, timeline)
+    if name in _BARE_FORMATS:
+        yield from timeline.place(BareStream(path, decoder).frames(packets))
+    else:
+        yield from timeline.place(stamped_frames(packets, decoder, origin))
+
+    if link.stale_header:
+        findings.remarks.append(
+            f"has a header that gives too short a length; all {findings.position - start:.2f} s are read"
+        )
+    if name == "mp3":  # a length that fits into the file may be a mere estimate from its size
+        is_promised = claimed * (stream.bit_rate or 0) / 8 > link.stop
+    else:
+        is_promised = not (name in _ESTIMATED_FORMATS or timeline.has_jumped or link.stale_header)
+    if is_promised and findings.expected - findings.position > _MOST_MISSING_SECONDS:
+        findings.ends_early = True
+
+
+def _describe(stream: av.AudioStream) -> str:
+    language = stream.metadata.get("language", "und")
+    words = [stream.metadata.get("title", ""), "" if language == "und" else language]
+    return ", ".join(filter(None, words))
+
+
+def _choose_track(file: InputContainer, track: int | None, findings: Findings) -> av.AudioStream:
+    streams = file.streams.audio
+    findings.tracks = tuple(map(_describe, streams))
+    if track is None:
+        marked = [each for each in streams if each.disposition & av.stream.Disposition.default]
+        track = streams.index((marked or streams)[0])
+        note = f"has {len(streams)} audio tracks; track {track + 1}, the default, is used"
+        if len(streams) > 1 and note not in findings.remarks:
+            findings.remarks.append(note)
+    elif not 0 <= track < len(streams):
+        raise VadguiError(f"has no audio track {track + 1}, only {len(streams)}")
+    findings.track = track
+    return streams[track]
+
+
+def _pictures(file: InputContainer) -> list[av.VideoStream]:
+    return [each for each in file.streams.video if not each.disposition & av.stream.Disposition.attached_pic]
+
+
+def _origin(file: InputContainer) -> float | None:
+    """The timestamp at which a player shows 0: the earliest of any track. None for a lone track."""
+    streams = [*_pictures(file), *file.streams.audio]
+    starts = [
+        float(each.start_time * each.time_base)
+        for each in streams
+        if each.start_time is not None and each.time_base
+    ]
+    if len(streams) == 1 or not starts:
+        return None
+    # What lies before 0 is the encoder's delay, except on a broadcast's clock, which wraps around.
+    return min(starts) if file.format.name in _BROADCAST_FORMATS else max(min(starts), 0.0)
+
+
+def _claimed_end(file: InputContainer, stream: av.AudioStream, origin: float | None) -> float:
+    """In seconds from the origin; 0 if the header does not say."""
+    unit = float(stream.time_base or 0)
+    first = (stream.start_time or 0) * unit
+    if origin is None:
+        origin = first
+    if file.format.name == "asf":  # every track claims the length of the longest
+        return (stream.duration or 0) * unit - origin if len(file.streams) == 1 else 0.0
+    if stream.duration:
+        lead = 0.0 if file.format.name == "ogg" else first - origin
+        return lead + stream.duration * unit
+    if found := _MATROSKA_DURATION.fullmatch(stream.metadata.get("DURATION", "")):
+        hours, minutes, seconds = map(float, found.groups())
+        return 3600 * hours + 60 * minutes + seconds - origin
+    return 0.0
+
+
+def _packets(file: InputContainer, stream: av.AudioStream, timeline: Timeline) -> Iterator[av.Packet]:
+    """The track's packets, past any that cannot be read. The timeline learns how far the video runs."""
+    pictures = _pictures(file)[:1]
+    timeline.picture_end = timeline.zero
+    last_picture = None
+    failures = 0
+    while failures < _MOST_FAILURES_IN_A_ROW:
+        try:
+            for packet in file.demux(stream, *pictures):
+                failures = 0
+                if packet.stream.index == stream.index:
+                    yield packet
+                elif packet.dts is not None:
+                    time = float(packet.dts * packet.time_base)
+                    if last_picture is not None and 0 < time - last_picture < _MOST_PICTURE_STEP_SECONDS:
+                        timeline.picture_end += time - last_picture
+                    last_picture = time
+            return
+        except av.FFmpegError:
+            failures += 1
+        except IndexError:  # PyAV, at the end of a file in which a track has appeared midway
+            return
+    timeline.findings.ends_early = file.format.name not in _BARE_FORMATS

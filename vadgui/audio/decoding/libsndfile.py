@@ -1,0 +1,50 @@
+"""Decoding with libsndfile: the quick way for files that are whole and have no timestamps."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from vadgui.audio.decoding.choices import CODINGS, RawFormat
+from vadgui.audio.decoding.findings import Findings, Piece
+
+BLOCK_SAMPLES = 1 << 16
+_LONG_HEADER = re.compile(r"^\s*(?:data|SSND|Data Size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
+_UNKNOWN_SIZES = range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 0x100000000)  # written by pipes
+_UNKNOWN_LENGTH = 1 << 48
+_MOST_MISSING_SECONDS = 0.02
+
+
+def _log_shows_truncation(log: str) -> bool:
+    return "Last page lacks an end-of-stream bit" in log or any(
+        int(claimed) > int(real) + 1 and not any(int(claimed) in sizes for sizes in _UNKNOWN_SIZES)
+        for claimed, real in _LONG_HEADER.findall(log)
+    )
+
+
+def pieces(path: Path, raw: RawFormat | None, findings: Findings) -> Iterator[Piece]:
+    import soundfile
+
+    settings = {}
+    if raw:
+        settings = {
+            "format": "RAW",
+            "samplerate": raw.sample_rate,
+            "channels": raw.channels,
+            "subtype": CODINGS[raw.coding].subtype,
+            "endian": CODINGS[raw.coding].endian,
+        }
+    try:
+        with (
+            path.open("rb") as source,
+            soundfile.SoundFile(source.fileno(), closefd=False, **settings) as file,
+        ):
+            findings.sample_rate = file.samplerate
+            findings.expected = file.frames / file.samplerate if file.frames < _UNKNOWN_LENGTH else 0
+            findings.ends_early = _log_shows_truncation(file.extra_info)
+            while len(block := file.read(BLOCK_SAMPLES, dtype="float32", always_2d=True)):
+                yield Piece(block, file.samplerate)
+            is_short = findings.expected - findings.position > _MOST_MISSING_SECONDS
+            if is_short or "Ogg : Warning, libogg reports a hole" in file.extra_info:
+                findings.ends_early = True
+    except soundfile.SoundFileError:
+        findings.ends_early = True

@@ -1,0 +1,141 @@
+"""Decoding packets into frames, and going on past those that fail."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import av
+import numpy as np
+
+from vadgui.audio.decoding.findings import Findings, Piece
+from vadgui.audio.decoding.timeline import Frame
+
+_AMR_RATES = {"amr_nb": 8000, "amr_wb": 16000}
+_AMR_FIRST_SILENT_TYPE = {"amr_nb": 8, "amr_wb": 9}  # 3GPP TS 26.101 and 26.201, table 1a
+_AMR_FRAME_SECONDS = 0.02
+_AMR_NOTE = "has AMR silence frames (DTX); they are read as silence, without comfort noise"
+_ID3V2 = re.compile(rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}", re.DOTALL)
+_OTHER_TAGS = b"TAG", b"APETAGEX", b"LYRICSBEGIN"
+_TAG_SEARCH_BYTES = 4096
+_FRAMES_TO_TRUST = 3
+"""Junk can look like a frame by chance, but hardly like so many in a row."""
+
+
+class PacketDecoder:
+    def __init__(self, stream: av.AudioStream, findings: Findings) -> None:
+        self._stream = stream
+        self._findings = findings
+        self._codec = stream.codec_context.codec.canonical_name
+        self._converters: dict[tuple[str, str, int], av.AudioResampler] = {}
+
+    def decode(self, packet: av.Packet) -> list[tuple[Piece, float | None]] | None:
+        """Each frame with its timestamp in seconds. None if the packet is bad."""
+        try:
+            frames = self._stream.codec_context.decode(packet if packet.size else None)
+            return [(self._as_piece(frame), self._seconds(frame.pts)) for frame in frames if frame.samples]
+        except (av.FFmpegError, ValueError):
+            return self._amr_silence(packet) if self._codec in _AMR_RATES and packet.size else None
+
+    def _seconds(self, ticks: int | None) -> float | None:
+        unit = self._stream.time_base
+        return None if ticks is None or unit is None else ticks * unit.numerator / unit.denominator
+
+    def _as_piece(self, frame: av.AudioFrame) -> Piece:
+        kind = frame.format.name, frame.layout.name, frame.sample_rate
+        if frame.format.name != "flt":
+            if kind not in self._converters:
+                self._converters[kind] = av.AudioResampler("flt", frame.layout, frame.sample_rate)
+            (frame,) = self._converters[kind].resample(frame)
+        return Piece(frame.to_ndarray().reshape(frame.samples, -1), frame.sample_rate)
+
+    def _amr_silence(self, packet: av.Packet) -> list[tuple[Piece, float | None]] | None:
+        """FFmpeg's own AMR decoders reject silence frames, which are valid."""
+        frame_type = bytes(packet)[0] >> 3 & 0xF
+        if frame_type < _AMR_FIRST_SILENT_TYPE[self._codec]:
+            return None
+        if _AMR_NOTE not in self._findings.remarks:
+            self._findings.remarks.append(_AMR_NOTE)
+        rate = _AMR_RATES[self._codec]
+        silence = np.zeros((round(_AMR_FRAME_SECONDS * rate), 1), np.float32)
+        return [(Piece(silence, rate), self._seconds(packet.pts))]
+
+
+def stamped_frames(
+    packets: Iterable[av.Packet], decoder: PacketDecoder, origin: float | None
+) -> Iterator[Frame]:
+    """For a container with timestamps. Times count from `origin`, or if that is None from the first sound."""
+    damaged = False
+    for packet in packets:
+        decoded = decoder.decode(packet)
+        if decoded is None:
+            damaged = True
+            if origin is None and packet.pts is not None:
+                origin = float(packet.pts * packet.time_base)
+        for piece, time in decoded or ():
+            if origin is None:
+                origin = time
+            yield Frame(piece, None if time is None or origin is None else time - origin, damaged)
+            damaged = False
+
+
+class BareStream:
+    """For MP3, ADTS and their like, which are frames in a row, without timestamps.
+
+    What lies between good frames is a tag, where two files were joined, or else damage. Damage is taken to
+    have overwritten as many frames as fit into it. What follows the last good frame is no loss.
+    """
+
+    def __init__(self, path: Path, decoder: PacketDecoder) -> None:
+        self._path = path
+        self._decoder = decoder
+        self._has_sounded = False
+        self._good_bytes = 0
+        self._good_seconds = 0.0
+        self._good_end: int | None = None
+        """The byte after the last frame that was given out."""
+
+    def frames(self, packets: Iterable[av.Packet]) -> Iterator[Frame]:
+        run: list[tuple[int, int, list[Piece]]] = []  # adjacent packets: first byte, stop, sound
+        for packet in packets:
+            decoded = self._decoder.decode(packet)
+            if decoded is None:
+                run = []
+                continue
+            pieces = [piece for piece, _ in decoded]
+            if packet.pos is None or not packet.size:
+                yield from (Frame(piece, None) for piece in pieces)
+                continue
+            stop = packet.pos + packet.size
+            first = stop - len(bytes(packet).lstrip(b"\0"))  # the MP3 decoder skips zeros without a word
+            if run and first > run[-1][1]:
+                run = []
+            run.append((first, stop, pieces))
+            if self._good_end is None or run[0][0] <= self._good_end or len(run) >= _FRAMES_TO_TRUST:
+                for each in run:
+                    yield from self._accept(*each)
+                run = []
+
+    def _accept(self, first: int, stop: int, pieces: list[Piece]) -> Iterator[Frame]:
+        if not pieces and self._good_end is not None and first > self._good_end:
+            return
+        for index, piece in enumerate(pieces):
+            if index or self._good_end is None or first <= self._good_end:
+                yield Frame(piece, None)
+            elif self._is_tag(self._good_end, first):
+                yield Frame(piece, None, after_join=True)
+            else:
+                seconds = (first - self._good_end) * self._good_seconds / max(self._good_bytes, 1)
+                lost = round(seconds / piece.duration) * piece.duration
+                yield Frame(piece, None, after_damage=True, lost=lost)
+        # The first frames are cut short by the encoder's delay, and say nothing about the bit rate.
+        if pieces and self._has_sounded:
+            self._good_bytes += stop - first
+            self._good_seconds += sum(piece.duration for piece in pieces)
+        self._has_sounded = self._has_sounded or bool(pieces)
+        self._good_end = stop
+
+    def _is_tag(self, first: int, stop: int) -> bool:
+        with self._path.open("rb") as file:
+            file.seek(first)
+            between = file.read(min(stop - first, _TAG_SEARCH_BYTES))
+        return between.startswith(_OTHER_TAGS) or _ID3V2.search(between) is not None
