@@ -112,20 +112,24 @@ CHOICES = {
     "--format": "audacity textgrid rttm wavesurfer htk csv tsv json uem elan",
     "--level": "reference active whole",
     "--metric": f"{SCORE_KEYS} auc eer",
+    "--raw-coding": "s16le s16be s24le s32le f32le u8 s8 mulaw alaw",
     "--units": "seconds milliseconds samples 100ns",
 }
 NOISE_FLAGS = "--noise --snr --seed --level --silence-before --silence-after"
 LABEL_FLAGS = "--tier --units --rate --speech --non-speech --encoding"
+AUDIO_FLAGS = "--track --raw-rate --raw-coding --raw-channels"
 FLAGS = {
-    "window": f"--labels --detector --plugin --channel --screenshot --version {NOISE_FLAGS}",
+    "window": f"--labels --detector --plugin --channel --screenshot --version {NOISE_FLAGS} {AUDIO_FLAGS}",
     "detectors": "--plugin",
     "detect": (
         "--detector --preset --set --plugin --channel --noise-range --labels --output --format --into --as "
-        f"{LABEL_FLAGS}"
+        f"{LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
-    "mix": f"--channel --labels --output {NOISE_FLAGS} {LABEL_FLAGS}",
-    "convert": f"--audio --output --format --merge --force --into --as --all-tiers {LABEL_FLAGS}",
-    "score": f"--audio --duration --collar --uem --json --hypothesis-tier {LABEL_FLAGS}",
+    "mix": f"--channel --labels --output {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}",
+    "convert": (
+        f"--audio --output --format --merge --force --into --as --all-tiers {LABEL_FLAGS} {AUDIO_FLAGS}"
+    ),
+    "score": f"--audio --duration --collar --uem --json --hypothesis-tier {LABEL_FLAGS} {AUDIO_FLAGS}",
     "tune": (
         "--labels --metric --collar --detector --preset --set --plugin --parameter --trials --output "
         f"{NOISE_FLAGS}"

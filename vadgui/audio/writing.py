@@ -9,6 +9,17 @@ from vadgui.errors import VadguiError
 from vadgui.files import replacing
 
 _FORMATS = {".wav": ("WAV", "FLOAT"), ".flac": ("FLAC", "PCM_24"), ".ogg": ("OGG", "VORBIS")}
+_MOST_VORBIS_RATE = 200_000  # libsndfile's Vorbis writer crashes above it
+_MOST_FLAC_RATE = 655_350
+_MOST_FLAC_RATE_IN_HERTZ = 65_535  # a FLAC frame's header holds higher rates in tens of hertz
+
+
+def _holds_rate(container: str, sample_rate: int) -> bool:
+    if container == "OGG":
+        return sample_rate <= _MOST_VORBIS_RATE
+    if container == "FLAC" and sample_rate > _MOST_FLAC_RATE_IN_HERTZ:
+        return sample_rate <= _MOST_FLAC_RATE and sample_rate % 10 == 0
+    return True
 
 
 def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Progress = quietly) -> None:
@@ -18,7 +29,9 @@ def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Pro
     if path.suffix.lower() not in _FORMATS:
         raise VadguiError(f"{path}: audio can be saved as {', '.join(_FORMATS)}")
     container, encoding = _FORMATS[path.suffix.lower()]
-    if encoding != "FLOAT" and (peak := max(samples.max(), -samples.min())) > 1:
+    if not _holds_rate(container, sample_rate):
+        raise VadguiError(f"{path}: {path.suffix} cannot hold a rate of {sample_rate} Hz; save it as .wav")
+    if encoding != "FLOAT" and (peak := max(samples.max(initial=0), -samples.min(initial=0))) > 1:
         raise VadguiError(f"{path}: the audio peaks at {peak:.2f} and would clip; save it as .wav")
     if container == "WAV" and samples.nbytes > 0xFFFF0000:
         container = "RF64"

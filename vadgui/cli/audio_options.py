@@ -2,21 +2,59 @@
 
 from pathlib import Path
 
+from vadgui.audio.decoding.choices import (
+    AS_THE_FILE_SAYS,
+    CODINGS,
+    Decoding,
+    RawAudio,
+    RawFormat,
+    Undecodable,
+)
 from vadgui.audio.reading import Recording, read_audio
-from vadgui.cli.options import Parser, count, warn
+from vadgui.cli.options import Arguments, Parser, count, warn
+from vadgui.errors import VadguiError
+
+_RAW_OPTIONS = "--raw-rate HZ --raw-coding CODING [--raw-channels N]"
 
 
 def add_channel(parser: Parser) -> None:
+    """With the options of `add_decoding`."""
     parser.add_argument(
         "--channel", type=count, metavar="N", help="use this channel, from 1 (default: the mix of all)"
     )
+    add_decoding(parser)
 
 
-def recording_of(path: Path, channel: int | None = None) -> Recording:
-    """`channel` counts from 1.
+def add_decoding(parser: Parser) -> None:
+    group = parser.add_argument_group("reading audio")
+    group.add_argument(
+        "--track", type=count, metavar="N", help="use this audio track, from 1 (default: the file's default)"
+    )
+    group.add_argument(
+        "--raw-rate", type=count, metavar="HZ", help="the sample rate of audio without a header"
+    )
+    group.add_argument("--raw-coding", choices=list(CODINGS), help="its coding")
+    group.add_argument("--raw-channels", type=count, metavar="N", help="its channels (default: 1)")
 
-    Headers lie about length, so a file that ends early gets a note and is used.
-    """
-    recording = read_audio(path, channel and channel - 1)
+
+def decoding_of(arguments: Arguments) -> Decoding:
+    raw = None
+    if arguments.raw_rate and arguments.raw_coding:
+        raw = RawFormat(arguments.raw_rate, arguments.raw_coding, arguments.raw_channels or 1)
+    elif arguments.raw_rate or arguments.raw_coding or arguments.raw_channels:
+        raise VadguiError("raw audio needs both --raw-rate and --raw-coding")
+    return Decoding(arguments.track and arguments.track - 1, raw)
+
+
+def recording_of(path: Path, channel: int | None = None, decoding: Decoding = AS_THE_FILE_SAYS) -> Recording:
+    """`channel` counts from 1. The reader's notes are printed."""
+    try:
+        recording = read_audio(path, channel and channel - 1, decoding=decoding)
+    except RawAudio as error:
+        raise VadguiError(f"{error}; give {_RAW_OPTIONS}, with one of {', '.join(CODINGS)}") from None
+    except Undecodable as error:
+        raise VadguiError(f"{error}; if it is raw audio, give {_RAW_OPTIONS}") from None
     warn(*recording.notes)
+    if len(recording.tracks) > 1 and decoding.track is None:
+        warn("--track N chooses another track")
     return recording

@@ -24,6 +24,7 @@ def declare(parser: options.Parser) -> None:
         "--force", action="store_true", help="write over the input even if that drops some of it"
     )
     options.add_label_choices(parser)
+    audio_options.add_decoding(parser)
 
 
 def _keeps_speakers(arguments: options.Arguments, imported: Imported, format_name: str) -> bool:
@@ -71,7 +72,11 @@ def _labels_to_write(
 def execute(arguments: options.Arguments) -> None:
     format_name, output = options.output_format(arguments), arguments.output
     options.refuse_overwrite(output, arguments.audio)
-    audio = Audio.of(audio_options.recording_of(arguments.audio)) if arguments.audio else Audio()
+    audio = (
+        Audio.of(audio_options.recording_of(arguments.audio, decoding=audio_options.decoding_of(arguments)))
+        if arguments.audio
+        else Audio()
+    )
     choices = options.choices_of(arguments)
     imported = read_labels(arguments.labels, choices, audio, open_tiers=arguments.all_tiers)
     labels = _labels_to_write(arguments, imported, format_name)

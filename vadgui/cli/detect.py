@@ -31,7 +31,8 @@ def declare(parser: options.Parser) -> None:
 def execute(arguments: options.Arguments) -> None:
     configuration, format_name = options.configuration_of(arguments), options.output_format(arguments)
     options.refuse_overwrite(arguments.output, arguments.audio, arguments.labels)
-    recording = audio_options.recording_of(arguments.audio, arguments.channel)
+    decoding = audio_options.decoding_of(arguments)
+    recording = audio_options.recording_of(arguments.audio, arguments.channel, decoding)
     source, audio, frames = Source(recording.samples, recording.sample_rate), Audio.of(recording), None
     if arguments.labels:
         imported = read_labels(arguments.labels, options.choices_of(arguments), audio)

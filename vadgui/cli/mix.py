@@ -25,7 +25,8 @@ def declare(parser: options.Parser) -> None:
 def execute(arguments: options.Arguments) -> None:
     settings, speech = options.noise_of(arguments), None
     options.refuse_overwrite(arguments.output, arguments.audio, Path(settings.kind))
-    recording = audio_options.recording_of(arguments.audio, arguments.channel)
+    decoding = audio_options.decoding_of(arguments)
+    recording = audio_options.recording_of(arguments.audio, arguments.channel, decoding)
     if arguments.labels:
         imported = read_labels(arguments.labels, options.choices_of(arguments), Audio.of(recording))
         options.warn(*imported.notes)

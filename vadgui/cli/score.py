@@ -25,11 +25,12 @@ def declare(parser: options.Parser) -> None:
         "--hypothesis-tier", default="", metavar="NAME", help="--tier is for the reference alone"
     )
     options.add_label_choices(parser)
+    audio_options.add_decoding(parser)
 
 
 def execute(arguments: options.Arguments) -> None:
     audio = (
-        Audio.of(audio_options.recording_of(arguments.audio))
+        Audio.of(audio_options.recording_of(arguments.audio, decoding=audio_options.decoding_of(arguments)))
         if arguments.audio
         else Audio("", arguments.duration)
     )

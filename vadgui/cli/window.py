@@ -55,5 +55,6 @@ def execute(arguments: options.Arguments) -> int:
             None if noise == NoiseSettings() else noise,
             arguments.plugin,
             arguments.screenshot,
+            audio_options.decoding_of(arguments),
         )
     )

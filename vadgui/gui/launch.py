@@ -10,6 +10,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
+from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import load_installed
@@ -36,6 +37,7 @@ class Start:
     noise: NoiseSettings | None = None
     plugins: list[Path] = field(default_factory=list)
     screenshot: Path | None = None
+    decoding: Decoding = AS_THE_FILE_SAYS
 
 
 def home_folder() -> Path:
@@ -74,9 +76,8 @@ def begin(window: "Window", start: Start) -> None:
     if start.path and start.path.is_dir():
         window.files.open_folder(start.path, then=opened)
     else:
-        window.opening.open(
-            Request(start.path or EXAMPLES / FIRST_EXAMPLE, start.labels, start.channel), then=opened
-        )
+        path = start.path or EXAMPLES / FIRST_EXAMPLE
+        window.opening.open(Request(path, start.labels, start.channel, decoding=start.decoding), then=opened)
     for note in notes:
         window.shell.say(note)
     window.recovery.offer_recovery()

@@ -23,6 +23,7 @@ from vadgui.gui.commands.play import PlayCommands
 from vadgui.gui.commands.recovery import RecoveryCommands
 from vadgui.gui.commands.reviewing import ReviewCommands
 from vadgui.gui.commands.tiers import TierCommands
+from vadgui.gui.commands.tracks import TrackCommands
 from vadgui.gui.commands.view import ViewCommands
 from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
@@ -90,6 +91,7 @@ class Window(QMainWindow):
         shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
         self.channels = ChannelCommands(shell)
+        self.tracks = TrackCommands(shell, self.opening)
         self.labelling = LabelCommands(shell)
         self.reviewing = ReviewCommands(shell, self.playing.player, self.files)
         self.learning = LearningCommands(shell, self.reviewing.reviewer)

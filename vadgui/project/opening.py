@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vadgui import storage
+from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding
 from vadgui.audio.reading import Recording, read_audio
 from vadgui.dsp.blocks import Progress, part
 from vadgui.dsp.pyramid import Pyramid
@@ -33,6 +34,8 @@ class Request:
     """Whether labels load, with no tier ticked, if they leave open which tier is speech."""
     choices: Choices = field(default_factory=Choices)
     """How a label file is read."""
+    decoding: Decoding = AS_THE_FILE_SAYS
+    """A choice made here overrides the project's."""
 
 
 @dataclass
@@ -94,7 +97,7 @@ def load(request: Request, progress: Progress) -> Opened:
         path = request.audio or project.audio
         if not path.exists():
             raise AudioMoved(f"{request.path.name}: its audio is no longer at {path}")
-    recording = read_audio(path, project.channel if project else request.channel, part(progress, 0, 0.8))
+    recording = _read_recording(path, request, project, part(progress, 0, 0.8))
     envelope = Pyramid(recording.samples, part(progress, 0.8, 0.9))
     opened = Opened(recording, envelope, fingerprint(path, part(progress, 0.9, 1)), notes=notes)
     if project:
@@ -109,6 +112,13 @@ def load(request: Request, progress: Progress) -> Opened:
     else:
         _take_labels(opened, labels_beside([path])[path], request)
     return opened
+
+
+def _read_recording(path: Path, request: Request, project: Project | None, progress: Progress) -> Recording:
+    """A project's channel holds only for the track that it was saved with."""
+    if project and request.decoding in (AS_THE_FILE_SAYS, project.decoding):
+        return read_audio(path, project.channel, progress, project.decoding)
+    return read_audio(path, request.channel, progress, request.decoding)
 
 
 def _take_project(opened: Opened, project: Project, path: Path) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from vadgui import storage
+from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding, RawFormat
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.audio.noise import KINDS
 from vadgui.detectors.contract import Memory
@@ -79,6 +80,7 @@ class Project:
     """In an autosave, the project file that the edits were meant for."""
     belongs_to_digest: str = field(default="", compare=False)
     """Of that project file, as the window last read or wrote it."""
+    decoding: Decoding = AS_THE_FILE_SAYS
 
     @property
     def reference(self) -> Reference:
@@ -126,6 +128,7 @@ def save_project(path: Path, project: Project) -> None:
             "fingerprint": project.fingerprint,
             "channel": project.channel,
             "duration": project.duration,
+            **asdict(project.decoding),
         },
         **document_to_json(project.document),
         "read_from": project.document.file and _relative(project.document.file, path),
@@ -149,6 +152,15 @@ def _flat(kind: type[Flat], stored: Any) -> Flat:
         for each in fields(kind)
     }
     return kind(**values)
+
+
+def _decoding(audio: Any) -> Decoding:
+    raw = None
+    if stored := audio.get("raw"):
+        raw = RawFormat(
+            expect(stored["sample_rate"], int), expect(stored["coding"], str), expect(stored["channels"], int)
+        )
+    return Decoding(optional(audio.get("track"), int), raw)
 
 
 def _run(stored: Any) -> StoredRun:
@@ -205,6 +217,7 @@ def load_project(path: Path) -> Project:
             audio=_bundled_or_absolute(audio["path"], path),
             fingerprint=expect(audio["fingerprint"], str),
             channel=optional(audio["channel"], int),
+            decoding=_decoding(audio),
             duration=max(expect(audio["duration"], float), 1e-9),
             document=replace(document_from_json(stored), file=read_from),
             lanes=tuple(lanes),

@@ -78,7 +78,9 @@ class Saving:
             self.file = LabelFileState().after_saving(opened.document, Written(opened.source, []))
         self._saved = None
         if project and not recovered and (shown := self._snapshot()):
-            self._saved = replace(shown, document=project.document, audio=project.audio)
+            self._saved = replace(
+                shown, document=project.document, audio=project.audio, decoding=project.decoding
+            )
 
     @property
     def can_save_labels(self) -> bool:

@@ -159,6 +159,7 @@ class Workspace:
             audio=recording.path,
             fingerprint=self._fingerprint,
             channel=recording.channel,
+            decoding=recording.decoding,
             duration=recording.duration,
             document=self.labels.document,
             lanes=self.labels.lanes,

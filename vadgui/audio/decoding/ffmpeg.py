@@ -35,6 +35,8 @@ def pieces(path: Path, link: Link, track: int | None, findings: Findings) -> Ite
         ):
             if file.streams.audio:
                 yield from _track_pieces(path, link, file, _choose_track(file, track, findings), findings)
+    except VadguiError:
+        raise
     except (av.FFmpegError, ValueError, OSError):
         findings.ends_early = True
 

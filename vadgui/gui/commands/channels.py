@@ -72,6 +72,10 @@ class ChannelCommands:
         self._pinned[before] = {run: run.pinned for run in runs}
         for run in runs:
             run.pinned = self._pinned.get(labels.channel, {}).get(run)
+        recording = present(self._sound.recording)
+        if recording.inverted and recording.channel is None:
+            for note in recording.notes:
+                self._shell.say(note)
         runs.listed.emit()
         runs.refresh_all()  # a new mix keeps the previews, and these are of the other channel
         if labels.channel is not None and labels.document == Document():

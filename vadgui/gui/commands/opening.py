@@ -5,11 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from vadgui.audio.decoding.choices import RAW_SUFFIXES, Decoding, RawAudio, Undecodable
 from vadgui.dsp.blocks import Cancelled
 from vadgui.errors import describe
 from vadgui.files import EXAMPLES
 from vadgui.gui.commands.saving import ProjectSaving, Then, nothing
 from vadgui.gui.commands.saving_labels import LabelSaving
+from vadgui.gui.dialogs.raw_audio import RawAudioDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import ask, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
@@ -17,7 +19,8 @@ from vadgui.project.opening import AudioMoved, Opened, Request, load
 from vadgui.project.stored import SUFFIX
 from vadgui.workspace.events import Event
 
-AUDIO_FILTER = f"Audio and video ({' '.join(f'*{s} *{s.upper()}' for s in AUDIO_SUFFIXES)})"
+_SUFFIXES = *AUDIO_SUFFIXES, *RAW_SUFFIXES
+AUDIO_FILTER = f"Audio and video ({' '.join(f'*{s} *{s.upper()}' for s in _SUFFIXES)})"
 _RECENT = 10
 
 
@@ -58,12 +61,12 @@ class OpeningCommands:
                 go_on = partial(self._reopen_after_saving, partial(self.open, request, then=then), install)
             else:
                 go_on = partial(self.after_saving, install)
-            if opened.recording.notes and self._shell.is_open():
-                self._shell.say(opened.recording.notes[0], {"Open that part": go_on})
+            if opened.recording.ends_early and self._shell.is_open():
+                self._shell.say(opened.recording.notes[-1], {"Open that part": go_on})
             else:
                 go_on()
 
-        self._load(request, recovering, done)
+        self._load(request, recovering, done, then)
 
     def _reopen_after_saving(self, read_again: Then, install: Then) -> None:
         self._workspace.history.interrupting.emit()
@@ -77,17 +80,42 @@ class OpeningCommands:
         request = Request(project)
         self._load(request, False, lambda opened: self._install(request, opened, False, then))
 
-    def _load(self, request: Request, recovering: bool, done: Callable[[Opened], None]) -> None:
+    def _load(
+        self, request: Request, recovering: bool, done: Callable[[Opened], None], then: Then = nothing
+    ) -> None:
         def failed(error: BaseException) -> None:
             if isinstance(error, AudioMoved):
                 self._shell.say(
                     describe(error), {"Find the audio…": partial(self._relocate, request, recovering)}
                 )
+            elif isinstance(error, Undecodable):
+                ask_format = partial(self._ask_raw_format, request, then)
+                self._shell.say(describe(error), {"Open as raw audio…": ask_format})
+                if isinstance(error, RawAudio):
+                    ask_format()
             elif not isinstance(error, Cancelled):
                 self._shell.say(describe(error))
 
         work = partial(load, replace(request, open_tiers=True))
         self._workspace.jobs.submit("open", work, done, failed, title="Opening")
+
+    def open_after_asking(self, request: Request) -> None:
+        """What was unsaved has been saved or given up. Edits made while the file is read are asked about."""
+        answered = self._workspace.snapshot()
+
+        def done(opened: Opened) -> None:
+            if self._workspace.snapshot() == answered:
+                self._install(request, opened, False, nothing)
+            else:
+                self.open(request)
+
+        self._load(request, False, done)
+
+    def _ask_raw_format(self, request: Request, then: Then) -> None:
+        def open_as(decoding: Decoding) -> None:
+            self.open(replace(request, decoding=decoding), then=then)
+
+        RawAudioDialog(self._shell.window, request.audio or request.path, None, open_as).open()
 
     def _install(self, request: Request, opened: Opened, recovering: bool, then: Then) -> None:
         self._shell.banner.dismiss()
