@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import av
 from av.container import InputContainer
@@ -23,16 +24,23 @@ _MOST_PICTURE_STEP_SECONDS = 10
 _MATROSKA_DURATION = re.compile(r"(\d+):(\d+):(\d+\.?\d*)")
 
 
-def pieces(path: Path, link: Link, track: int | None, findings: Findings) -> Iterator[Piece]:
+def _open(source: BinaryIO, link: Link) -> InputContainer:
     # No protocol is allowed, so a playlist cannot make us open other files or the network.
     options = {"protocol_whitelist": "none"}
     if link.stale_header:
         options["ignore_length"] = "1"
+    file = av.open(LinkFile(source, link), "r", options=options, metadata_errors="ignore")
+    if file.format.name != "aac":
+        return file
+    # The ADTS demuxer gives whole frames, and the parser would hide how many bytes it skipped between them.
+    file.close()
+    options["fflags"] = "+noparse+nofillin"
+    return av.open(LinkFile(source, link), "r", options=options, metadata_errors="ignore")
+
+
+def pieces(path: Path, link: Link, track: int | None, findings: Findings) -> Iterator[Piece]:
     try:
-        with (
-            path.open("rb") as source,
-            av.open(LinkFile(source, link), "r", options=options, metadata_errors="ignore") as file,
-        ):
+        with path.open("rb") as source, _open(source, link) as file:
             if file.streams.audio:
                 yield from _track_pieces(path, link, file, _choose_track(file, track, findings), findings)
     except VadguiError:
@@ -97,14 +105,15 @@ def _pictures(file: InputContainer) -> list[av.VideoStream]:
 
 
 def _origin(file: InputContainer) -> float | None:
-    """The timestamp at which a player shows 0: the earliest of any track. None for a lone track."""
+    """The timestamp at which a player shows 0: the earliest of any track. None for the first sound's."""
     streams = [*_pictures(file), *file.streams.audio]
     starts = [
         float(each.start_time * each.time_base)
         for each in streams
         if each.start_time is not None and each.time_base
     ]
-    if len(streams) == 1 or not starts:
+    # The WMA decoder drops the first frames, and the others keep their times.
+    if not starts or (len(streams) == 1 and file.format.name != "asf"):
         return None
     # What lies before 0 is the encoder's delay, except on a broadcast's clock, which wraps around.
     return min(starts) if file.format.name in _BROADCAST_FORMATS else max(min(starts), 0.0)

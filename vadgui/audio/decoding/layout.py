@@ -10,7 +10,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-_OGG_FIRST_PAGE = b"OggS\x00\x02"  # RFC 3533: version 0, and the flag "beginning of stream"
+_OGG_PAGE = b"OggS\x00"  # RFC 3533: the capture pattern and the version; the flags follow
+_OGG_FIRST_PAGE = _OGG_PAGE + b"\x02"
+_OGG_END_OF_STREAM = 0x04
 _OGG_HEADER_BYTES = 27
 _FLAC_START = re.compile(rb"fLaC[\x00\x80]\x00\x00\x22")  # RFC 9639: STREAMINFO comes first, with 34 bytes
 _CHUNK_HEADER_BYTES = 8
@@ -94,14 +96,23 @@ def _ogg_links(content: mmap.mmap) -> list[Link]:
     has_tracks = False
     page = 0
     while (following := content.find(_OGG_FIRST_PAGE, page + 1)) > 0:
-        table = page + _OGG_HEADER_BYTES
-        segments = _number(content, table - 1, 1)
-        if following == table + segments + sum(content[table : table + segments]):
+        if following == _ogg_page_end(content, page):
             has_tracks = True
         else:
             starts.append(following)
         page = following
-    return [Link(start, stop, needs_ffmpeg=has_tracks) for start, stop in pairwise([*starts, len(content)])]
+    end = len(content)
+    last_page = content.rfind(_OGG_PAGE)
+    if last_page > page and _number(content, last_page + len(_OGG_PAGE), 1) & _OGG_END_OF_STREAM:
+        end = min(_ogg_page_end(content, last_page), end)
+    needs_ffmpeg = has_tracks or end < len(content)  # libsndfile takes junk for truncation
+    return [Link(start, stop, needs_ffmpeg=needs_ffmpeg) for start, stop in pairwise([*starts, end])]
+
+
+def _ogg_page_end(content: mmap.mmap, page: int) -> int:
+    table = page + _OGG_HEADER_BYTES
+    segments = _number(content, table - 1, 1)
+    return table + segments + sum(content[table : table + segments])
 
 
 def _number(content: mmap.mmap, at: int, size: int) -> int:

@@ -15,6 +15,8 @@ _LOOKAHEAD_SECONDS = 0.5
 """Timestamps that come back within this time only jitter."""
 _LEAST_LOOKAHEAD_FRAMES = 4
 _TOLERANCE_AT_THE_END_SECONDS = 0.1
+_MOST_CODEC_DELAY_SECONDS = 0.1
+"""So late a start is ordinary, and gets no note."""
 _MOST_GAP_SECONDS = 600
 _MOST_SILENCE_PER_SOUND = 10
 _MOST_OVERLAP_SECONDS = 10
@@ -106,7 +108,10 @@ class Timeline:
             self.zero -= offset
             self.has_jumped = True
         elif offset > 0:
-            self.findings.mark(_HOLE if frame.after_damage else _GAP, offset)
+            if frame.after_damage:
+                self.findings.mark(_HOLE, offset)
+            elif self.findings.position + offset > _MOST_CODEC_DELAY_SECONDS:
+                self.findings.mark(_GAP, offset)
             self._silence += offset
             yield from _silence(round(offset * sample_rate), frame.piece)
         elif offset < 0:
