@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding
 from vadgui.audio.mixing import LARGEST_SEED, NoiseSettings
 from vadgui.audio.reading import Recording
 from vadgui.batch.fit import misplaced_times, other_recording
@@ -51,10 +52,15 @@ class Reading:
     choices: Choices = field(default_factory=Choices)
     channel: int | None = None
     """Counted from 0."""
+    decoding: Decoding = AS_THE_FILE_SAYS
 
     def in_words(self) -> list[str]:
         """A line for each thing that the user has said."""
         said = {"labels": self.labels, "channel": None if self.channel is None else self.channel + 1}
+        if self.decoding.track is not None:
+            said["track"] = self.decoding.track + 1
+        if self.decoding.raw:
+            said |= {f"raw_{name}": value for name, value in asdict(self.decoding.raw).items()}
         said |= asdict(self.choices)
         return [
             f"Read with {name.replace('_', '-')}: {sorted(value) if isinstance(value, frozenset) else value}"
@@ -114,7 +120,9 @@ def load_labelled(
 
     A recording without labels gets the energy rule's, or raises `Unlabelled` if that is not allowed.
     """
-    request = Request(path, reading.labels, reading.channel, choices=reading.choices)
+    request = Request(
+        path, reading.labels, reading.channel, choices=reading.choices, decoding=reading.decoding
+    )
     opened = load(request, part(progress, 0, _LOADING_SHARE))
     recording = opened.recording
     if opened.undecided:

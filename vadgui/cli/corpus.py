@@ -31,7 +31,9 @@ def add_corpus(parser: options.Parser, metric_use: str) -> None:
 
 def reading_of(arguments: options.Arguments) -> Reading:
     channel = arguments.channel - 1 if arguments.channel else None
-    return Reading(arguments.labels, options.choices_of(arguments), channel)
+    return Reading(
+        arguments.labels, options.choices_of(arguments), channel, audio_options.decoding_of(arguments)
+    )
 
 
 def recordings_of(arguments: options.Arguments) -> list[Path]:

@@ -26,6 +26,8 @@ class PacketDecoder:
         self._stream = stream
         self._findings = findings
         self._codec = stream.codec_context.codec.canonical_name
+        if self._codec == "flac":  # otherwise a frame that fails its checksum is decoded as noise
+            stream.codec_context.options = {"err_detect": "crccheck+explode"}
         self._converters: dict[tuple[str, str, int], av.AudioResampler] = {}
 
     def decode(self, packet: av.Packet) -> list[tuple[Piece, float | None]] | None:
