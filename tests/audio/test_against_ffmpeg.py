@@ -19,7 +19,8 @@ TOLERANCE = 0.03
 PICTURE = "-f lavfi -i color=size=16x16:rate=25:duration=9"
 LONE = (
     "wav:pcm_s16le wav:adpcm_ms wav:libmp3lame flac:flac aiff:pcm_s16be caf:alac mp3:libmp3lame mp2:mp2 "
-    "aac:aac m4a:aac m4a:alac ogg:libvorbis ogg:flac opus:libopus ac3:ac3 wma:wmav2 wv:wavpack mka:libopus ts:aac"
+    "aac:aac m4a:aac m4a:alac ogg:libvorbis ogg:flac opus:libopus ac3:ac3 wma:wmav2 wv:wavpack "
+    "mka:libopus ts:aac"
 )
 FILMS = (
     "mp4:aac mp4:libmp3lame mov:aac mkv:aac mkv:libopus mkv:libvorbis mkv:flac mkv:ac3 mkv:pcm_s16le "

@@ -19,6 +19,7 @@ def answer_rate(user, rate):
 def test_raw_audio_asks_for_its_format_and_the_project_keeps_it(start, tmp_path, pick):
     soundfile.write(path := tmp_path / "call.ul", bursts(), 16000, "ULAW", format="RAW")
     user = start(path)
+    assert "is raw audio" in user.said and "--" not in user.said.replace(str(path), "")
     answer_rate(user, "8000")
     assert user.workspace.sound.recording.duration == 2 * SECONDS
     user.menu("Raw audio format")

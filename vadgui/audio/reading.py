@@ -6,7 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, RAW_SUFFIXES, Decoding, RawAudio, Undecodable
+from vadgui.audio.decoding.choices import (
+    AS_THE_FILE_SAYS,
+    CODINGS,
+    RAW_SUFFIXES,
+    Decoding,
+    RawAudio,
+    Undecodable,
+)
 from vadgui.audio.decoding.stream import AudioStream
 from vadgui.audio.polarity import Polarity
 from vadgui.dsp.blocks import Progress, quietly
@@ -15,6 +22,7 @@ from vadgui.files import file_size
 
 MAX_HOURS = 8
 LARGEST_SAMPLE = 1e12
+_RAW_OPTIONS = f"--raw-rate HZ --raw-coding {'|'.join(CODINGS)} [--raw-channels N]"
 _LEAST_BYTES_A_SECOND = 500
 _MOST_SAMPLES_A_BYTE = 100
 _LEAST_GAIN_SECONDS = 0.05
@@ -147,7 +155,7 @@ def _by_the_better_decoder(
     if recording is None and decoding.raw:
         raise VadguiError("is too short to hold a sample")
     if recording is None and path.suffix.lower() in RAW_SUFFIXES and not _has_wav_header(path):
-        raise RawAudio("is raw audio: it has no header to tell its rate and coding")
+        raise RawAudio(f"is raw audio: it has no header to tell its rate and coding; give {_RAW_OPTIONS}")
     if recording is None or recording.ends_early:
         other = _collect(AudioStream(path, decoding, by_ffmpeg=True), channel, progress)
         if recording is None or (other and other.duration > recording.duration + _LEAST_GAIN_SECONDS):
@@ -156,7 +164,10 @@ def _by_the_better_decoder(
         return recording
     if first.findings.sample_rate:
         raise VadguiError("the file is truncated or empty: it has a header but no samples")
-    raise Undecodable("holds no audio that can be decoded: not an audio file, or a truncated one")
+    raise Undecodable(
+        "holds no audio that can be decoded: not an audio file, or a truncated one; "
+        f"if it is raw audio, give {_RAW_OPTIONS}"
+    )
 
 
 def _has_wav_header(path: Path) -> bool:

@@ -6,15 +6,11 @@ from vadgui.audio.decoding.choices import (
     AS_THE_FILE_SAYS,
     CODINGS,
     Decoding,
-    RawAudio,
     RawFormat,
-    Undecodable,
 )
 from vadgui.audio.reading import Recording, read_audio
 from vadgui.cli.options import Arguments, Parser, count, warn
 from vadgui.errors import VadguiError
-
-_RAW_OPTIONS = "--raw-rate HZ --raw-coding CODING [--raw-channels N]"
 
 
 def add_channel(parser: Parser) -> None:
@@ -48,12 +44,7 @@ def decoding_of(arguments: Arguments) -> Decoding:
 
 def recording_of(path: Path, channel: int | None = None, decoding: Decoding = AS_THE_FILE_SAYS) -> Recording:
     """`channel` counts from 1. The reader's notes are printed."""
-    try:
-        recording = read_audio(path, channel and channel - 1, decoding=decoding)
-    except RawAudio as error:
-        raise VadguiError(f"{error}; give {_RAW_OPTIONS}, with one of {', '.join(CODINGS)}") from None
-    except Undecodable as error:
-        raise VadguiError(f"{error}; if it is raw audio, give {_RAW_OPTIONS}") from None
+    recording = read_audio(path, channel and channel - 1, decoding=decoding)
     warn(*recording.notes)
     if len(recording.tracks) > 1 and decoding.track is None:
         warn("--track N chooses another track")

@@ -14,6 +14,7 @@ IN_PLACE_OF = {
     "--speech": _IMPORT,
     "--non-speech": _IMPORT,
     "--columns": _IMPORT,
+    "--raw-rate": "Raw audio needs a project: open it alone, give its format, and save one.",
     "--encoding": "If its texts look wrong, save the file as UTF-8.",
 }
 """What a user of the window can do where a message advises an option."""

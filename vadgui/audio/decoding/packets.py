@@ -100,7 +100,7 @@ class BareStream:
         run: list[tuple[int, int, list[Piece]]] = []  # adjacent packets: first byte, stop, sound
         for packet in packets:
             decoded = self._decoder.decode(packet)
-            if decoded is None:
+            if decoded is None or bytes(packet).startswith(_OTHER_TAGS):
                 run = []
                 continue
             pieces = [piece for piece, _ in decoded]

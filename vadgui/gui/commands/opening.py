@@ -15,6 +15,7 @@ from vadgui.gui.dialogs.raw_audio import RawAudioDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import ask, menu_text, present
 from vadgui.labels.beside import AUDIO_SUFFIXES
+from vadgui.notes import without_advice
 from vadgui.project.opening import AudioMoved, Opened, Request, load
 from vadgui.project.stored import SUFFIX
 from vadgui.workspace.events import Event
@@ -90,7 +91,7 @@ class OpeningCommands:
                 )
             elif isinstance(error, Undecodable):
                 ask_format = partial(self._ask_raw_format, request, then)
-                self._shell.say(describe(error), {"Open as raw audio…": ask_format})
+                self._shell.say(without_advice(describe(error)), {"Open as raw audio…": ask_format})
                 if isinstance(error, RawAudio):
                     ask_format()
             elif not isinstance(error, Cancelled):
