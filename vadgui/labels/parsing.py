@@ -10,6 +10,7 @@ from vadgui.files import file_size
 from vadgui.labels.formats import columns, json_labels, line_layouts, rttm, subtitles, table, textgrid
 from vadgui.labels.formats.json_labels_rewriting import is_ours
 from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
+from vadgui.labels.formats.scores import looks_like_scores
 from vadgui.labels.formats.text import decode, numbered_lines, parse_time
 from vadgui.labels.formats.textgrid_chronological import CHRONOLOGICAL_MARK, read_chronological
 from vadgui.labels.verdicts import rules_in
@@ -58,6 +59,8 @@ def parse_text(text: str, suffix: str) -> LabelFile:
         from vadgui.labels.formats.elan import read_elan
 
         return read_elan(text)
+    if looks_like_scores(text):
+        raise VadguiError("holds a score for each frame, not labels with starts and ends")
     if _JSON.match(head):
         return replace(json_labels.read_json(text), foreign=not is_ours(text))
     if head.startswith("WEBVTT") or subtitles.CUE.search(head):

@@ -78,7 +78,7 @@ LAYOUTS = (
         "TEN VAD",
         "recording, then start, end and 0 or 1 for each range",
         r"(?P<recording>[^,]*)(?P<rows>(?:,[^,]+,[^,]+, *[01])+),?",
-        clue=r"[^,]*[^\d,.][^,]*(?:,\d+\.\d+,\d+\.\d+,[01]){2,},?",
+        clue=r"(?![\d.]*,)[^,]*(?:,\d+\.\d+,\d+\.\d+,[01]){2,},?",
         suffix=".scv",
         classes=True,
         repeated=r",(?P<start>[^,]+),(?P<end>[^,]+),(?P<text>[^,]+)",
