@@ -6,23 +6,24 @@ import numpy as np
 
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.jit import kernel
+from vadgui.dsp.offset import Samples
 
 _TIME_CONSTANT, _HANGOVER, _MARGIN_DB = 0.03, 0.2, 15.9
 _THRESHOLDS = 24
 
 
-def energy(samples: np.ndarray, progress: Progress = quietly) -> float:
+def energy(samples: Samples, progress: Progress = quietly) -> float:
     """The sum of squares, in double precision."""
     blocks = (samples[first:stop] for first, stop in sample_blocks(len(samples), progress))
     return sum(float(np.einsum("i,i", block, block, dtype=np.float64)) for block in blocks)
 
 
-def mean_power(samples: np.ndarray, progress: Progress = quietly) -> float:
+def mean_power(samples: Samples, progress: Progress = quietly) -> float:
     return energy(samples, progress) / max(len(samples), 1)
 
 
 def power_within(
-    samples: np.ndarray, sample_rate: int, starts: np.ndarray, ends: np.ndarray, progress: Progress = quietly
+    samples: Samples, sample_rate: int, starts: np.ndarray, ends: np.ndarray, progress: Progress = quietly
 ) -> float | None:
     """The mean power over sorted, disjoint ranges in seconds, or None if they hold no sample."""
     firsts, stops = (np.clip(np.round(t * sample_rate), 0, len(samples)).astype(int) for t in (starts, ends))
@@ -60,7 +61,7 @@ def _count_active(
     envelope[0], envelope[1] = first, second
 
 
-def active_power(samples: np.ndarray, sample_rate: int, progress: Progress = quietly) -> float:
+def active_power(samples: Samples, sample_rate: int, progress: Progress = quietly) -> float:
     """The active speech level of ITU-T P.56, method B.
 
     Speech is active while its envelope is above a threshold and for 0.2 s after. The level is the energy
@@ -69,7 +70,7 @@ def active_power(samples: np.ndarray, sample_rate: int, progress: Progress = qui
     total = energy(samples, part(progress, 0, 0.1))
     if total == 0:
         return 0.0
-    peak = float(max(samples.max(), -samples.min()))
+    peak = max(float(np.abs(samples[first:stop]).max()) for first, stop in sample_blocks(len(samples)))
     thresholds = 2.0 ** (math.ceil(math.log2(peak)) - np.arange(_THRESHOLDS, 0.0, -1))
     decay, hangover = math.exp(-1 / (_TIME_CONSTANT * sample_rate)), round(_HANGOVER * sample_rate)
     envelope, counts = np.zeros(2), np.zeros(_THRESHOLDS, np.int64)

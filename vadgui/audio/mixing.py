@@ -11,6 +11,7 @@ from vadgui.audio.reading import Recording
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE
+from vadgui.dsp.offset import Centred
 from vadgui.errors import VadguiError
 
 LOWEST_SNR, HIGHEST_SNR = -20.0, 40.0
@@ -86,8 +87,9 @@ def _whole_frames(seconds: float) -> float:
 def speech_level(
     recording: Recording, basis: str, speech: Ranges | None, cache: Cache, progress: Progress = quietly
 ) -> SpeechLevel:
-    """Measure the level. Where the reference has no speech, the active level stands in for it."""
-    samples, rate = recording.samples, recording.sample_rate
+    """The level, less any DC offset. Where the reference has no speech, the active level stands in for it."""
+    rate = recording.sample_rate
+    samples = Centred(recording.samples, rate)
     power = power_within(samples, rate, *speech, progress) if basis == "reference" and speech else None
     if power is None and basis == "whole":
         power = mean_power(samples, progress)
@@ -112,16 +114,21 @@ def mix(
     """The recording, unscaled, plus noise whose mean power over the whole mix gives the SNR.
 
     `speech` holds the starts and ends of the reference's speech in seconds. A given `level` is not measured
-    again.
+    again. Whenever noise or silence is added, the recording loses its DC offset, so that no step arises.
     """
     cache = cache or Cache()
-    clean, rate = recording.samples, recording.sample_rate
+    rate = recording.sample_rate
     before = round(_whole_frames(settings.silence_before) * rate)
     after = round(_whole_frames(settings.silence_after) * rate)
-    if not settings.kind:
-        return Mixture(recording, settings, np.pad(clean, (before, after)) if before or after else clean)
-    level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
+    if not (settings.kind or before or after):
+        return Mixture(recording, settings, recording.samples)
+    clean = Centred(recording.samples, rate)
     count = before + len(clean) + after
+    if not settings.kind:
+        padded = np.zeros(count, np.float32)
+        clean.copy_to(padded[before:])
+        return Mixture(recording, settings, padded)
+    level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
 
     def measured_noise() -> tuple[np.ndarray, float, tuple[str, ...]]:
         noise, notes = noise_and_notes(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.85))
@@ -136,5 +143,6 @@ def mix(
     samples = noise if noise.nbytes > cache.limit else np.empty(count, np.float32)
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=samples[first:stop])
-    samples[before : before + len(clean)] += clean
+    for first, stop in sample_blocks(len(clean)):
+        samples[before + first : before + stop] += clean[first:stop]
     return Mixture(recording, settings, samples, level, notes)

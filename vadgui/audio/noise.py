@@ -9,8 +9,10 @@ import numpy as np
 from vadgui.audio.reading import read_audio
 from vadgui.audio.resampling import resample
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
+from vadgui.dsp.offset import Centred
 from vadgui.errors import VadguiError
 from vadgui.files import RESOURCES
+from vadgui.imports import import_lock
 from vadgui.notes import without_advice
 
 _TALKERS = 12
@@ -39,7 +41,8 @@ def _white(order: _Order) -> np.ndarray:
 
 def _shaped(order: _Order, amplitude: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """White noise through a half-second filter with that amplitude over frequency, by overlap-save."""
-    from scipy.fft import irfft, next_fast_len, rfft
+    with import_lock:
+        from scipy.fft import irfft, next_fast_len, rfft
 
     taps = 2 * max(order.rate // 4, 8)
     wanted = amplitude(np.maximum(np.fft.rfftfreq(taps, 1 / order.rate), 1e-3))
@@ -171,5 +174,6 @@ def noise_and_notes(
     except VadguiError as error:
         raise VadguiError(without_advice(str(error))) from None
     noise = np.zeros(count, np.float32)
-    _add_looped(noise, resample(source.samples, source.sample_rate, sample_rate, progress), order)
+    centred = Centred(source.samples, source.sample_rate)
+    _add_looped(noise, resample(centred, source.sample_rate, sample_rate, progress), order)
     return noise, tuple(map(without_advice, source.notes))

@@ -3,14 +3,13 @@
 import numpy as np
 
 from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+from vadgui.dsp.offset import Centred, Samples
 
 
-def resample(
-    samples: np.ndarray, from_rate: float, to_rate: float, progress: Progress = quietly
-) -> np.ndarray:
+def resample(samples: Samples, from_rate: float, to_rate: float, progress: Progress = quietly) -> np.ndarray:
     """float32 samples at `to_rate`, as many as cover the input's duration."""
     if from_rate == to_rate:
-        return samples
+        return samples.whole() if isinstance(samples, Centred) else samples
     import soxr
 
     stream = soxr.ResampleStream(from_rate, to_rate, 1, dtype="float32")

@@ -57,7 +57,10 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """The input of `analyse`: mono float32 `samples` at the detector's own `sample_rate`."""
+    """The input of `analyse`: mono float32 `samples` at the detector's own `sample_rate`.
+
+    They have no DC offset.
+    """
 
     samples: np.ndarray
     sample_rate: int

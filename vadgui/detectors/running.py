@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -31,6 +32,7 @@ from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE, frame_count, runs
 from vadgui.dsp.hangover import tidy
+from vadgui.dsp.offset import Centred
 from vadgui.errors import VadguiError
 
 _RESAMPLING_SHARE = 0.1  # of the progress bar; the analysis takes the rest
@@ -53,11 +55,21 @@ class Source:
     def duration(self) -> float:
         return len(self.samples) / self.sample_rate
 
+    @cached_property
+    def _centred(self) -> Centred:
+        return Centred(self.samples, self.sample_rate)
+
+    @cached_property
+    def _at_own_rate(self) -> np.ndarray:
+        """Kept here: the cache would refuse a long recording, and each detector would make its own copy."""
+        return self._centred.whole()
+
     def at_rate(self, rate: int, progress: Progress) -> np.ndarray:
+        """What a detector hears: the samples at `rate`, without their DC offset."""
         if rate == self.sample_rate:
-            return self.samples
+            return self._at_own_rate
         return self.cache.get(
-            self, rate, lambda: resample(self.samples, self.sample_rate, rate, progress), progress
+            self, rate, lambda: resample(self._centred, self.sample_rate, rate, progress), progress
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from vadgui.audio.stretching import Stretcher
 from vadgui.dsp.limiter import limit
+from vadgui.dsp.offset import Centred
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.workspace.sound import Heard
 from vadgui.workspace.workspace import Workspace
@@ -77,6 +78,7 @@ class _Reader:
         self._workspace = workspace
         self._settings = settings
         self._range = (start, end)
+        self._centred: Centred | None = None
         self._resampler = soxr.ResampleStream(self.rate, device_rate, 1) if device_rate != self.rate else None
 
     def read(self, first: int, stop: int) -> np.ndarray:
@@ -101,13 +103,19 @@ class _Reader:
     def _in_mode(self, heard: Heard, first: int, stop: int) -> np.ndarray:
         mode = self._settings.mode
         track, origin = _track(heard, mode)
-        index = np.arange(first, stop) - round(origin * self.rate)
-        inside = (index >= 0) & (index < len(track.values))
-        piece = np.where(inside, track.values.take(index, mode="clip"), 0)
+        piece = self._cut(track.values, first - round(origin * self.rate), stop - first)
         if mode in ("speech", "rejected"):
             gate = self._speech_gate(np.arange(first, stop) / self.rate)
             piece = piece * (gate if mode == "speech" else 1 - gate)
         return piece / _full_scale(heard)
+
+    def _cut(self, samples: np.ndarray, first: int, count: int) -> np.ndarray:
+        """With silence beyond the ends, and without a DC offset, which would click and use up the volume."""
+        if self._centred is None or self._centred.samples is not samples:
+            self._centred = Centred(samples, self.rate)
+        inside = self._centred[max(first, 0) : max(first + count, 0)]
+        before = min(max(-first, 0), count)
+        return np.pad(inside, (before, count - before - len(inside)))
 
     def _speech_gate(self, times: np.ndarray) -> np.ndarray:
         """1 in speech and 0 outside it, with short ramps between."""

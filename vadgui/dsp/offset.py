@@ -1,0 +1,81 @@
+"""Taking a constant (DC) offset out of samples, a stretch at a time, so that no whole copy is needed."""
+
+import math
+
+import numpy as np
+
+from vadgui.dsp.blocks import sample_blocks
+from vadgui.dsp.grid import fill_runs, runs
+
+# All are our choices.
+_WINDOW_SECONDS = 0.1  # whole periods of both 50 and 60 Hz, so that mains hum has no mean
+_MOST_WINDOWS = 600  # spread over the recording, so that an hour takes no longer than a minute
+_QUIET_QUANTILE = 0.1
+_NEGLIGIBLE = 10 ** (-30 / 20)  # of the quiet windows' deviation: it adds 0.004 dB to their level
+_SILENCE_SECONDS = 0.01  # equal samples for so long are digital silence
+
+
+def dc_offset(samples: np.ndarray, sample_rate: int) -> float:
+    """The value that the samples rest at, or 0 if it is too small to matter.
+
+    It is the median of short windows' means, which a thump or a padding of zeros does not move.
+    Where digital silence lies at about that value, the silence gives it exactly.
+    """
+    if not len(samples):
+        return 0.0
+    length = min(math.ceil(_WINDOW_SECONDS * sample_rate), len(samples))
+    count = len(samples) // length
+    windows = samples[: count * length].reshape(count, length)[:: math.ceil(count / _MOST_WINDOWS)]
+    silent = windows.min(axis=1) == windows.max(axis=1)
+    if silent.all():
+        return float(np.median(windows[:, 0]))
+    means = np.array([window.mean(dtype=float) for window in windows[~silent]])
+    deviations = np.array([window.std(dtype=float) for window in windows[~silent]])
+    offset = float(np.median(means))
+    if silent.any():
+        silence = float(np.median(windows[silent, 0]))
+        if abs(silence - offset) <= np.median(np.abs(means - offset)):
+            return silence
+    return offset if abs(offset) > _NEGLIGIBLE * np.quantile(deviations, _QUIET_QUANTILE) else 0.0
+
+
+class Centred:
+    """Samples less their DC offset, to be read in slices. Digital silence comes out as zeros."""
+
+    def __init__(self, samples: np.ndarray, sample_rate: int) -> None:
+        self.samples = samples
+        self.offset = dc_offset(samples, sample_rate)
+        self._least_silence = max(round(_SILENCE_SECONDS * sample_rate), 2)
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __getitem__(self, stretch: slice) -> np.ndarray:
+        if not self.offset:
+            return self.samples[stretch]
+        first, stop, _ = stretch.indices(len(self))
+        # With margins, so that a silence is recognised wherever the slice cuts it.
+        lead = min(first, self._least_silence)
+        piece = self.samples[first - lead : stop + self._least_silence]
+        starts, last_samples = runs(piece[1:] == piece[:-1])
+        stops = last_samples + 1
+        long = stops - starts >= self._least_silence
+        centred = piece - np.float32(self.offset)
+        centred[fill_runs(starts[long], stops[long], len(piece))] = 0
+        return centred[lead : lead + stop - first]
+
+    def whole(self) -> np.ndarray:
+        """All of them. Without an offset these are the samples themselves, and not a copy."""
+        if not self.offset:
+            return self.samples
+        centred = np.empty_like(self.samples)
+        self.copy_to(centred)
+        return centred
+
+    def copy_to(self, target: np.ndarray) -> None:
+        for first, stop in sample_blocks(len(self)):
+            target[first:stop] = self[first:stop]
+
+
+Samples = np.ndarray | Centred
+"""For functions that only take the length and slices."""
