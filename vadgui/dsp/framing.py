@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.dsp.blocks import frame_blocks
+from vadgui.imports import import_lock
 
 
 def mirrored(values: np.ndarray, first: int, stop: int) -> np.ndarray:
@@ -51,7 +52,8 @@ class Framing:
 
     def spectra(self, samples: np.ndarray, first: int, stop: int, gain: float = 1.0) -> np.ndarray:
         """DFTs of the signal times `gain`, scaled so that white noise has its variance in every bin."""
-        from scipy.fft import rfft
+        with import_lock:
+            from scipy.fft import rfft
 
         window = self.window
         window = (window * gain / np.sqrt(np.sum(window**2))).astype(np.float32)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
 
 LEAST_GAMMA, MOST_GAMMA = 0.2, 2.5
 LEAST_GAP, MOST_GAP = 0.03, 12.0
@@ -21,7 +22,8 @@ _S1, _S2, _S3, _GAMMA = range(4)
 
 
 def _log_constant(eta: np.ndarray) -> np.ndarray:
-    from scipy.special import gammaln
+    with import_lock:
+        from scipy.special import gammaln
 
     return eta * np.log(eta) - gammaln(eta)
 
@@ -29,7 +31,8 @@ def _log_constant(eta: np.ndarray) -> np.ndarray:
 @functools.cache
 def _tables(fixed_eta: float) -> np.ndarray:
     """η by eq. 8, and η log η - log Γ(η), at even steps of 1 / (log S1 - S2), in which η is almost linear."""
-    from scipy.special import digamma
+    with import_lock:
+        from scipy.special import digamma
 
     etas = np.geomspace(0.01, 40, 20000)
     eta = np.interp(np.arange(_STEPS + 2) / _STEPS / LEAST_GAP, 1 / (np.log(etas) - digamma(etas)), etas)

@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
 
 SUBWINDOWS = 8  # U
 MINIMUM_BIAS = 1.66  # Bmin
@@ -26,7 +27,8 @@ _TABLE_STEPS, _TABLE_END = 64, 16
 @functools.cache
 def _gain_table() -> np.ndarray:
     """v exp(E1(v)) - v. The log-spectral amplitude gain G has G² γ = v exp(E1(v)) ξ / (1 + ξ)."""
-    from scipy.special import exp1
+    with import_lock:
+        from scipy.special import exp1
 
     v = np.maximum(np.arange(_TABLE_STEPS * _TABLE_END + 2) / _TABLE_STEPS, 1e-12)
     return v * np.expm1(exp1(v))

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from vadgui.imports import import_lock
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _lock = threading.RLock()
 # Fused multiply-add only: the other fast-math licences would let NaN checks and summation order go.
@@ -18,7 +20,9 @@ class _Kernel:
 
     @functools.cached_property
     def dispatcher(self) -> Any:
-        import numba
+        with import_lock:
+            import numba
+            import scipy.linalg  # noqa: F401 - numba would import it on first use, outside the lock
 
         with _lock:
             # numba must find its own dispatchers under the names of the kernels that this one calls.

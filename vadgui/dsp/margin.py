@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
 
 _ROUNDS, _EPOCHS, _TOLERANCE = 30, 400, 1e-3
 
@@ -34,7 +35,8 @@ def kernel_pca(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
 
     A new point's coordinates are (its kernel row - the matrix's mean row) @ the map.
     """
-    from scipy.sparse.linalg import eigsh
+    with import_lock:
+        from scipy.sparse.linalg import eigsh
 
     means = matrix.mean(axis=0)
     centred = matrix - means - (means - means.mean())[:, None]

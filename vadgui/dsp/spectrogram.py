@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.dsp.framing import power
+from vadgui.imports import import_lock
 
 _LOOKS = 3
 _MOST_SAMPLES = 1_500_000
@@ -18,7 +19,8 @@ def spectrogram(
     comes back with the levels in the same unit. A column wider than the window is the mean of a few windows
     spread over it. There are fewer than `columns` where more would add nothing, or take too long.
     """
-    from scipy.fft import next_fast_len, rfft
+    with import_lock:
+        from scipy.fft import next_fast_len, rfft
 
     length = max(min(window_length, len(samples)), 1)
     budget = max(_MOST_SAMPLES // length, 200)

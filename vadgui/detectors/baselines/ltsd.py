@@ -12,6 +12,7 @@ from vadgui.detectors.parts.noise_model import TRACKING, profile_of, tracked_spe
 from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, steadied
 from vadgui.dsp.framing import power
 from vadgui.dsp.threshold import split
+from vadgui.imports import import_lock
 
 _BINS = slice(EDGES[0], EDGES[-1])  # 125 to 4000 Hz, as in the likelihood ratio tests
 _LEAST_DIVERGENCE = 0.1  # our choice: -10 dB keeps digital silence finite
@@ -59,7 +60,8 @@ class Ltsd(Detector):
         1. The envelope of bin k is LTSE(k, t) = max of |X(k, t + j)| for j from -N to N.
         2. LTSD(t) = 10 log10(mean over k of LTSE(k, t)² / λ(k, t)), where λ is IMCRA's noise power.
         """
-        from scipy.ndimage import maximum_filter1d
+        with import_lock:
+            from scipy.ndimage import maximum_filter1d
 
         order = settings["order"]
         gain = profile_of(signal).gain

@@ -13,6 +13,7 @@ from vadgui.detectors.parts.bands import BAND_PARAMETERS
 from vadgui.detectors.parts.compound import CompoundDetector, Plane
 from vadgui.dsp.blocks import part
 from vadgui.dsp.margin import Rbf
+from vadgui.imports import import_lock
 
 _TEACHER = Configuration.preset(MoLrt())
 _LINEAR_COST = 1000.0  # our choice: the paper's linear features need a harder margin
@@ -55,7 +56,8 @@ class Svm(CompoundDetector):
         It minimises ‖w‖² / 2 + (C / n) Σ max(0, 1 - y f(x)), where f(x) = w·φ(x) + b is the margin.
         With one class alone, f is that class's y everywhere.
         """
-        from sklearn.svm import SVC
+        with import_lock:
+            from sklearn.svm import SVC
 
         assert labels is not None
         weights = np.zeros(len(labels))

@@ -24,6 +24,7 @@ from vadgui.dsp.garch import BETAS, GROUP, LOG_RATIO, VARIANCE, RecursiveGarch
 from vadgui.dsp.grid import frame_times, to_grid
 from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
 
 _LENGTH = 512
 """Samples in each window of the noise tracker, as in Cohen's IMCRA."""
@@ -91,7 +92,8 @@ class _OverlapAdd:
 
     def add(self, spectra: np.ndarray, *, last: bool) -> np.ndarray:
         """The whole hops of samples that these spectra finish."""
-        from scipy.fft import irfft
+        with import_lock:
+            from scipy.fft import irfft
 
         count = len(spectra)
         pieces = (irfft(spectra) * self._window).reshape(count, self._overlaps, self._hop)

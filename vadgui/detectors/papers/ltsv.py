@@ -16,6 +16,7 @@ from vadgui.dsp.jit import kernel
 from vadgui.dsp.sliding import window_sums
 from vadgui.dsp.threshold import split
 from vadgui.errors import VadguiError
+from vadgui.imports import import_lock
 
 _FRAME_LENGTH = 320
 """The paper's 20 ms, in samples."""
@@ -217,7 +218,8 @@ class Ltsv(Detector):
         The score is ours: the (1 - c) quantile of those windows' log10 LTSV. It exceeds the logarithm of a
         fixed γ just where the vote passes.
         """
-        from scipy.ndimage import rank_filter
+        with import_lock:
+            from scipy.ndimage import rank_filter
 
         thresholds = _thresholds(analysis, settings)
         voters = settings["window_frames"] + 1

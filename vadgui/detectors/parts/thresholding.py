@@ -10,6 +10,7 @@ from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.threshold import split
+from vadgui.imports import import_lock
 
 MEDIAN = Parameter(
     "median_ms",
@@ -42,7 +43,8 @@ def with_hangover(log_ratios: np.ndarray, settings: Settings) -> np.ndarray:
 
 def steadied(score: np.ndarray, settings: Settings) -> np.ndarray:
     """Apply `MEDIAN` to a score on the 10 ms grid."""
-    from scipy.ndimage import median_filter
+    with import_lock:
+        from scipy.ndimage import median_filter
 
     span = round(settings["median_ms"] * FRAME_RATE / 1000)
     reach = min(span // 2, (len(score) - 1) // 2)
