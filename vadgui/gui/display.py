@@ -5,26 +5,21 @@ import os
 import sys
 
 from vadgui.errors import VadguiError
+from vadgui.installing import library_command
 
-_ALWAYS = {
-    "libGL.so.1": "libgl1", "libEGL.so.1": "libegl1", "libfontconfig.so.1": "libfontconfig1",
-    "libdbus-1.so.3": "libdbus-1-3", "libglib-2.0.so.0": "libglib2.0-0", "libxkbcommon.so.0": "libxkbcommon0",
-}  # fmt: skip
-_FOR_X11 = {
-    "libxcb-cursor.so.0": "libxcb-cursor0", "libxcb-icccm.so.4": "libxcb-icccm4",
-    "libxcb-keysyms.so.1": "libxcb-keysyms1", "libxcb-shape.so.0": "libxcb-shape0",
-    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
-}  # fmt: skip
+# Shared libraries, each with the version in its file's name.
+_ALWAYS = {"GL": 1, "EGL": 1, "fontconfig": 1, "dbus-1": 3, "glib-2.0": 0, "xkbcommon": 0}
+_FOR_X11 = {"xcb-cursor": 0, "xcb-icccm": 4, "xcb-keysyms": 1, "xcb-shape": 0, "xkbcommon-x11": 0}
 
 
-def missing_packages(libraries: dict[str, str]) -> list[str]:
-    """Debian's packages for those of the libraries that cannot be loaded."""
+def _missing(libraries: dict[str, int]) -> list[str]:
+    """Those of the libraries that cannot be loaded."""
     missing = []
-    for library, package in libraries.items():
+    for name, version in libraries.items():
         try:
-            ctypes.CDLL(library)
+            ctypes.CDLL(f"lib{name}.so.{version}")
         except OSError:
-            missing.append(package)
+            missing.append(name)
     return missing
 
 
@@ -48,10 +43,7 @@ def check_display(*, needed: bool) -> None:
         raise VadguiError(
             "there is no display to open the window on; the commands in `vadgui --help` need none"
         )
-    if missing := missing_packages({**_ALWAYS, **(_FOR_X11 if x11 else {})}):
-        raise VadguiError(
-            f"the window needs system libraries; on Debian or Ubuntu: sudo apt-get install "
-            f"{' '.join(missing)}"
-        )
+    if missing := _missing({**_ALWAYS, **(_FOR_X11 if x11 else {})}):
+        raise VadguiError(f"the window needs system libraries. To get them: {library_command(missing)}")
     if x11 and not _x_server_answers():
         raise VadguiError(f"the display {display} does not answer, so the window cannot open")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from tests.support import RATE, auc, configured, in_noise
+from tests.support import RATE, ROOT, auc, configured, in_noise
 from vadgui.detectors.fitted.fusion import WEIGHTS
 from vadgui.detectors.fitted.learned import fit_correction
 from vadgui.detectors.peers import silero
@@ -48,6 +48,24 @@ def test_silero_records_its_model_and_takes_a_chosen_one(monkeypatch, tmp_path):
     monkeypatch.setenv(silero.MODEL_VARIABLE, str(tmp_path / "bad.onnx"))
     with pytest.raises(VadguiError, match=r"bad\.onnx: cannot be loaded"):
         run(Source(source.samples, RATE), configuration)
+
+
+def test_fusion_says_when_the_model_is_not_the_one_it_was_fitted_with(monkeypatch, tmp_path):
+    configured("silero")
+
+    def note_with(name, content):
+        (tmp_path / name).write_bytes(content)
+        monkeypatch.setenv(silero.MODEL_VARIABLE, str(tmp_path / name))
+        return run(Source(in_noise(10)[0][:RATE], RATE), configured("fusion")).note
+
+    model = silero.model_path().read_bytes()
+    pin = f"silero-vad=={silero.FITTED_RELEASE}"
+    assert "another model" not in note_with("copy.onnx", model)
+    with_a_doc_string = model + b"\x32\x01x"  # field 6 of ONNX's ModelProto
+    note = note_with("other.onnx", with_a_doc_string)
+    assert "another model" in note and pin in note
+    assert "other.onnx" in configured("fusion").detector.model_version()
+    assert pin in (ROOT / "run").read_text() and pin in (ROOT / "README.md").read_text()
 
 
 def test_the_correction_minimises_its_loss():

@@ -14,6 +14,7 @@ from vadgui.detectors.parts.library import (
     system_library,
 )
 from vadgui.dsp.grid import runs
+from vadgui.installing import library_command
 
 _LIBRARY = "opencore-amrnb"
 _FRAME_SAMPLES = 160  # AMR's 20 ms at 8 kHz
@@ -62,7 +63,7 @@ class Amr1(LibraryDetector):
     )  # fmt: skip
 
     def missing(self) -> str:
-        return "" if system_library(_LIBRARY) else "sudo apt-get install libopencore-amrnb0"
+        return "" if system_library(_LIBRARY) else library_command([_LIBRARY])
 
     def model_version(self) -> str:
         return library_version(_LIBRARY)

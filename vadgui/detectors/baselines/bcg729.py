@@ -13,6 +13,7 @@ from vadgui.detectors.parts.library import (
     library_version,
     system_library,
 )
+from vadgui.installing import library_command
 
 _LIBRARY = "bcg729"
 _FRAME_SAMPLES = 80  # G.729's 10 ms at 8 kHz
@@ -31,7 +32,7 @@ class Bcg729(LibraryDetector):
     sample_rate = 8000
 
     def missing(self) -> str:
-        return "" if system_library(_LIBRARY) else "sudo apt-get install libbcg729-0"
+        return "" if system_library(_LIBRARY) else library_command([_LIBRARY])
 
     def model_version(self) -> str:
         return library_version(_LIBRARY)

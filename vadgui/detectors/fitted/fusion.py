@@ -12,7 +12,7 @@ from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
 from vadgui.detectors.parts.library import file_version
 from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, steadied
-from vadgui.detectors.peers.silero import Silero
+from vadgui.detectors.peers.silero import FITTED_RELEASE, Silero, is_fitted_model, model_command
 from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.network import REACH, Network
@@ -39,6 +39,17 @@ def _network(with_silero: bool) -> Network:
     return Network.load(WEIGHTS[with_silero])
 
 
+def _note(members: MemberFeatures) -> str:
+    if not members.with_silero:
+        return "Running without Silero, on the classical weights."
+    if is_fitted_model():
+        return members.note
+    return (
+        f"{members.note} The weights were fitted with another model, that of silero-vad {FITTED_RELEASE}, "
+        f"so results may be worse. To get it: {model_command()}"
+    )
+
+
 def _fuse(members: MemberFeatures, progress: Progress) -> Fused:
     """Run the network with all members, and once more without each."""
     network = _network(members.with_silero)
@@ -58,8 +69,7 @@ def _fuse(members: MemberFeatures, progress: Progress) -> Fused:
         name: moving_mean(with_all - without, _CONTRIBUTION_REACH)
         for name, without in zip(names, without_each, strict=True)
     }
-    note = members.note if members.with_silero else "Running without Silero, on the classical weights."
-    return Fused(with_all.astype(float), contributions, note)
+    return Fused(with_all.astype(float), contributions, _note(members))
 
 
 def fused_of(signal: Signal, settings: Settings, progress: Progress) -> tuple[MemberFeatures, Fused]:

@@ -32,11 +32,20 @@ def file_version(path: Path) -> str:
     return f"{path.name}, SHA-256 {file_digest(path)}"
 
 
+def _library_file(name: str) -> str | None:
+    if sys.platform == "linux":
+        return f"lib{name}.so.0"
+    homebrew = Path(f"/opt/homebrew/lib/lib{name}.dylib")  # on Apple's processors; it is not searched
+    if homebrew.exists():
+        return str(homebrew)
+    return ctypes.util.find_library(name) or ctypes.util.find_library(f"lib{name}")
+
+
 @functools.cache
 def system_library(name: str) -> ctypes.CDLL | None:
     """The shared library of that name, or None if it is not installed."""
     with suppress(OSError):
-        found = f"lib{name}.so.0" if sys.platform == "linux" else ctypes.util.find_library(name)
+        found = _library_file(name)
         return ctypes.CDLL(found) if found else None
     return None
 
@@ -50,7 +59,7 @@ def library_version(name: str) -> str:
         for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():
             if f"/lib{name}.so" in line:
                 return file_version(Path(line[line.index("/") :]))
-    return ctypes.util.find_library(name) or name
+    return Path(_library_file(name) or name).resolve().name
 
 
 def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:

@@ -19,6 +19,7 @@ from vadgui.detectors.parts.thresholding import by_threshold
 from vadgui.dsp.blocks import Progress, frame_blocks, quietly
 from vadgui.dsp.grid import fill_runs, runs, to_grid
 from vadgui.errors import VadguiError, describe
+from vadgui.installing import pip_command
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
@@ -57,6 +58,11 @@ def model_path() -> Path | None:
             if path.is_file():
                 return path
     return None
+
+
+def model_command() -> str:
+    """Installs the model alone: the package's dependencies would bring torch."""
+    return pip_command("--no-deps", f"silero-vad=={FITTED_RELEASE}")
 
 
 def is_fitted_model() -> bool:
@@ -135,9 +141,9 @@ class Silero(Detector):
     def missing(self) -> str:
         commands = []
         if find_spec("onnxruntime") is None:
-            commands.append("pip install onnxruntime")
+            commands.append(pip_command("onnxruntime"))
         if model_path() is None:
-            commands.append("pip install --no-deps silero-vad")
+            commands.append(model_command())
         return " && ".join(commands)
 
     def model_version(self) -> str:

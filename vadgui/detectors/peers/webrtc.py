@@ -8,6 +8,7 @@ import numpy as np
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions
+from vadgui.installing import pip_command
 
 _PACKAGES = ("webrtcvad-wheels", "webrtcvad")  # either provides the module
 
@@ -24,7 +25,7 @@ class WebRtc(LibraryDetector):
     )
 
     def missing(self) -> str:
-        return "" if find_spec("webrtcvad") else "pip install webrtcvad-wheels"
+        return "" if find_spec("webrtcvad") else pip_command("webrtcvad-wheels")
 
     def model_version(self) -> str:
         from importlib.metadata import PackageNotFoundError, version
