@@ -80,7 +80,7 @@ def test_the_table_sorts_and_selects(plain):
 def test_doubts_are_visited_and_settled(user):
     truth = user.speech
     user.view.select(*truth[1][:2])
-    user.keys("Delete", "N")
+    user.keys("Backspace", "N")  # a Mac's delete key
     start, end = user.view.selection
     assert (start, end) == pytest.approx(truth[1][:2], abs=0.4) and user.view.span < 8
     user.keys("D")

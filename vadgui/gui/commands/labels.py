@@ -40,7 +40,7 @@ class LabelCommands:
         )
         shell.alias(mark, "Return", "Enter")
         shell.add(menu, "Add a point", editor.mark, when=lambda: labels.tier.points)
-        shell.add(menu, "C&lear", editor.clear, "Delete", "Alt+Backspace", when=self._has_range)
+        shell.add(menu, "C&lear", editor.clear, "Delete", "Backspace", "Alt+Backspace", when=self._has_range)
         shell.add(menu, "&Split", editor.split, "S", "Ctrl+I")
         shell.add(menu, "Mer&ge", editor.merge, "M", "Ctrl+J")
         shell.add(menu, "T&ype the text", self.text_box.begin, "F2", when=self._is_on_segment)
