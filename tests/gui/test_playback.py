@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.gui.driver import Driver
+from tests.gui.driver import Driver, wait_until
 from tests.support import ROOT
 from vadgui.workspace.listening import SPEEDS, Listening, PlaySettings, Scrubbing
 
@@ -144,10 +145,11 @@ def test_scrubbing_plays_what_is_under_the_pointer_and_rests_with_it(start):
 
 
 @contextmanager
-def null_sink(raw):
-    """A private sound server's socket. What it plays is recorded in `raw`."""
+def null_sink(raw, server=None):
+    """A private sound server's socket and process. What it plays is recorded in `raw`."""
     with tempfile.TemporaryDirectory() as folder, raw.open("wb") as recorded:
-        server = Path(folder, "socket")
+        server = server or Path(folder, "socket")
+        server.unlink(missing_ok=True)
         pcm = ["--format=s16le", "--rate=16000", "--channels=1"]
         modules = (
             f"native-protocol-unix socket={server} auth-anonymous=1",
@@ -166,7 +168,7 @@ def null_sink(raw):
                     time.sleep(0.1)
             record = ["parec", f"--server=unix:{server}", "--device=null.monitor", "--latency-msec=50", *pcm]
             started.append(subprocess.Popen(record, stdout=recorded, env=private))
-            yield server
+            yield server, started[0]
         finally:
             for process in reversed(started):
                 process.terminate()
@@ -181,7 +183,7 @@ def sounding(samples):
 @needs_pulseaudio
 def test_the_selection_reaches_a_null_sink_and_no_device_is_a_message(talk, tmp_path):
     assert "no sound device" in play(tmp_path, talk, tmp_path / "none", "Space")
-    with null_sink(tmp_path / "heard.raw") as server:
+    with null_sink(tmp_path / "heard.raw") as (server, _):
         assert play(tmp_path, talk, server, "Space") == "(1.7, 2.7)\n"
     sent = soundfile.read(talk, dtype="int16")[0][27200:43200]
     assert np.array_equal(sounding(np.fromfile(tmp_path / "heard.raw", np.int16)), sounding(sent))
@@ -189,7 +191,7 @@ def test_the_selection_reaches_a_null_sink_and_no_device_is_a_message(talk, tmp_
 
 @needs_pulseaudio
 def test_half_speed_reaches_a_null_sink(talk, tmp_path):
-    with null_sink(tmp_path / "heard.raw") as server:
+    with null_sink(tmp_path / "heard.raw") as (server, _):
         assert play(tmp_path, talk, server, *[SLOWER] * 4, "Space") == "(1.7, 2.7)\n"
     assert len(sounding(np.fromfile(tmp_path / "heard.raw", np.int16))) == pytest.approx(32000, rel=0.03)
 
@@ -197,8 +199,52 @@ def test_half_speed_reaches_a_null_sink(talk, tmp_path):
 @needs_pulseaudio
 def test_a_drag_in_the_ruler_is_heard_and_without_a_device_only_moves_the_cursor(talk, tmp_path):
     assert play(tmp_path, talk, tmp_path / "none", "scrub") == "(2.2, 2.2)\n"
-    with null_sink(tmp_path / "heard.raw") as server:
+    with null_sink(tmp_path / "heard.raw") as (server, _):
         assert play(tmp_path, talk, server, "scrub") == "(2.2, 2.2)\n"
     under_pointer = soundfile.read(talk, dtype="int16")[0][34700:35700]
     heard = np.fromfile(tmp_path / "heard.raw", np.int16)
     assert sounding(under_pointer).tobytes() in sounding(heard).tobytes()
+
+
+@needs_pulseaudio
+def test_a_lost_sound_server_is_a_message_and_plays_again_once_it_is_back(start, talk, tmp_path, monkeypatch):
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+        server = Path(folder, "socket")
+        monkeypatch.setenv("PULSE_SERVER", f"unix:{server}")
+        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
+        user = start()
+        player = user.window.playing.player
+        said = []
+        user.workspace.said.connect(said.append)
+
+        def play_until_it_stops(interruption=None):
+            said.clear()
+            user.view.select(1.7, 9 if interruption else 2.7)
+            user.keys("2", "Space")
+            if interruption:
+                wait_until(lambda: (user.view.playhead or 0) > 1.8, 30)
+                interruption()
+            wait_until(lambda: not player.playing, 30)
+            assert user.view.playhead is None
+            return " ".join(said)
+
+        with null_sink(tmp_path / "cut.raw", server) as (_, process):
+            assert "gone away" in play_until_it_stops(process.kill)
+        assert "gone away" in user.said
+        assert "no sound device" in play_until_it_stops()
+        with null_sink(tmp_path / "frozen.raw", server) as (_, process):
+            try:
+                assert "gone away" in play_until_it_stops(lambda: process.send_signal(signal.SIGSTOP))
+            finally:
+                process.send_signal(signal.SIGCONT)
+        sent = soundfile.read(talk, dtype="int16")[0][27200:43200]
+        for _ in range(2):  # the second time, the server was replaced while nothing played
+            with null_sink(tmp_path / "heard.raw", server):
+                assert play_until_it_stops() == ""
+            assert np.array_equal(sounding(np.fromfile(tmp_path / "heard.raw", np.int16)), sounding(sent))
+
+
+def test_a_dc_offset_is_not_played(open_samples):
+    user = open_samples(0.2 + 0.001 * tone(2))
+    heard = Listening(user.workspace, PlaySettings("clean", volume_db=None), 0.5, 1.5, 16000).read(16000)
+    np.testing.assert_allclose(heard, 0.5 * tone(1), atol=1e-3)

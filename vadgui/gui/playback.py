@@ -1,26 +1,19 @@
-"""Sending the sound to the default output device."""
+"""Playing and scrubbing: feeding the sound device, and moving the playhead with it."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
-from PyQt6.QtCore import QObject, QTimer
+from PyQt6.QtCore import QObject
 
-from vadgui.errors import VadguiError
+from vadgui.gui.sound_device import SoundDevice
 from vadgui.gui.widgets import new_signal, present
 from vadgui.workspace.listening import Listening, PlaySettings, Scrubbing
 from vadgui.workspace.workspace import Workspace
 
-if TYPE_CHECKING:
-    from PyQt6.QtMultimedia import QAudioSink
-
 _BUFFER_SECONDS = 0.2
 _SCRUB_BUFFER_SECONDS = 0.08
 """Shorter, so that the sound keeps up with the hand."""
-_TICK_MS = 20
-_INT16_SCALE = 32768
 Source = Listening | Scrubbing
 
 
@@ -30,105 +23,97 @@ class Player(QObject):
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         QObject.__init__(self, parent)
         self.settings = PlaySettings()
+        self.playing = False
         self.paused = False
         self._workspace = workspace
-        self._sink: QAudioSink | None = None
         self._source: Source | None = None
-        self._timer = QTimer(self)
-        self._timer.setInterval(_TICK_MS)
-        self._timer.timeout.connect(self._feed)
+        self._scrubbing = False
+        self._pointer: float | None = None
+        self._released = False
+        self._device = SoundDevice(self)
+        self._device.opened.connect(self._begin)
+        self._device.wants.connect(self._feed)
+        self._device.failed.connect(self._give_up)
         workspace.opened.connect(self.stop)
 
-    @property
-    def playing(self) -> bool:
-        return self._sink is not None
-
     def play(self, start: float, end: float) -> None:
-        self._start(partial(Listening, self._workspace, self.settings, start, end), _BUFFER_SECONDS)
+        self._start(partial(Listening, self._workspace, self.settings, start, end), scrubbing=False)
 
     def begin_scrub(self) -> None:
-        """Without a device it does nothing, and says nothing: the drag still moves the cursor."""
-        with suppress(VadguiError):
-            self._start(partial(Scrubbing, self._workspace, self.settings), _SCRUB_BUFFER_SECONDS)
+        """Without a device it says nothing: the drag still moves the cursor."""
+        self._pointer = None
+        self._released = False
+        self._start(partial(Scrubbing, self._workspace, self.settings), scrubbing=True)
 
     def scrub(self, time: float) -> None:
-        if isinstance(self._source, Scrubbing):
-            self._source.move_to(time)
+        self._pointer = time
 
     def end_scrub(self) -> None:
-        if isinstance(self._source, Scrubbing):
-            self._source.release()
+        self._released = True
 
-    def _start(self, source_at_rate: Callable[[int], Source], buffer_seconds: float) -> None:
+    def _start(self, source_at_rate: Callable[[int], Source], *, scrubbing: bool) -> None:
         self.stop()
-        try:
-            from PyQt6.QtMultimedia import QAudioFormat, QAudioSink, QMediaDevices
-        except ImportError as error:
-            raise VadguiError(
-                f"Playback needs a library that is missing (on Debian, libpulse0): {error}"
-            ) from None
-        device = QMediaDevices.defaultAudioOutput()
-        if device.isNull():
-            raise VadguiError(
-                "There is no sound device, so nothing can be played. All else works without one."
-            )
-        self._format = QAudioFormat()
-        self._format.setSampleRate(device.preferredFormat().sampleRate())
-        self._format.setChannelCount(min(device.preferredFormat().channelCount(), 2))
-        self._format.setSampleFormat(QAudioFormat.SampleFormat.Int16)
-        source = source_at_rate(self._format.sampleRate())
-        sink = QAudioSink(device, self._format)
-        sink.setBufferSize(self._format.bytesForDuration(round(buffer_seconds * 1e6)))
-        output = sink.start()
-        if output is None or sink.error().name == "OpenError":
-            raise VadguiError(f"The sound device {device.description()!r} cannot be opened.")
-        self._source = source
-        self._sink = sink
-        self._output = output
-        self._sent = 0
-        self._padding = 0
-        self._timer.start()
-        self._feed()
+        if self._workspace.sound.recording is None:
+            return
+        self._source_at_rate = source_at_rate
+        self._scrubbing = scrubbing
+        self.playing = True
+        self._device.open(_SCRUB_BUFFER_SECONDS if scrubbing else _BUFFER_SECONDS)
         self.changed.emit()
 
-    def _feed(self) -> None:
-        sink = present(self._sink)
+    def _begin(self, rate: int) -> None:
+        self._source = self._source_at_rate(rate)
+        self._rate = rate
+        self._sent = 0
+        self._padding = 0
+
+    def _feed(self, room: int, buffered: int) -> None:
         source = present(self._source)
-        rate = self._format.sampleRate()
-        room = sink.bytesFree() // self._format.bytesPerFrame()
+        if isinstance(source, Scrubbing):
+            self._follow_pointer(source)
         samples = source.read(room)
         # Silence follows the end, since a device drops what is still in its buffer when it stops.
         self._padding += room - len(samples)
-        scaled = np.pad(samples, (0, room - len(samples))) * _INT16_SCALE
-        pcm = np.round(np.clip(scaled, -_INT16_SCALE, _INT16_SCALE - 1)).astype(np.int16)
-        self._output.write(np.repeat(pcm, self._format.channelCount()).tobytes())
+        self._device.write(np.pad(samples, (0, room - len(samples))))
         self._sent += room
-        waiting = sink.bufferSize() // self._format.bytesPerFrame()
-        if self._padding > waiting + _BUFFER_SECONDS * rate or sink.error().name in ("IOError", "FatalError"):
+        if self._padding > buffered + _BUFFER_SECONDS * self._rate:
             self.stop()
         elif isinstance(source, Listening):
-            self._workspace.view.play_at(source.time_after(max(self._sent - waiting, 0) / rate))
+            self._workspace.view.play_at(source.time_after(max(self._sent - buffered, 0) / self._rate))
+
+    def _follow_pointer(self, source: Scrubbing) -> None:
+        if self._pointer is not None:
+            source.move_to(self._pointer)
+            self._pointer = None
+        if self._released:
+            source.release()
+
+    def _give_up(self, message: str) -> None:
+        self.stop()
+        if not self._scrubbing:
+            self._workspace.said.emit(message)
 
     def pause(self) -> None:
         """Or go on."""
-        if self._sink is None:
+        if not self.playing:
             return
         self.paused = not self.paused
         if self.paused:
-            self._sink.suspend()
-            self._timer.stop()
+            self._device.pause()
         else:
-            self._sink.resume()
-            self._timer.start()
+            self._device.resume()
         self.changed.emit()
 
     def stop(self) -> None:
-        if self._sink:
-            self._timer.stop()
-            self._sink.reset()
-            self._sink.stop()
-            self._sink = None
+        if self.playing:
+            self._device.close()
             self._source = None
+            self.playing = False
             self.paused = False
             self._workspace.view.play_at(None)
             self.changed.emit()
+
+    def shut_down(self) -> None:
+        """For a window that closes."""
+        self.stop()
+        self._device.release()

@@ -261,7 +261,7 @@ class Window(QMainWindow):
             self.opening.after_saving(lambda: QTimer.singleShot(0, self.close_now))
             return
         self._autosave.stop()
-        self.playing.player.stop()
+        self.playing.player.shut_down()
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.setValue("docks", self.saveState())
         self.settings.sync()
