@@ -86,6 +86,14 @@ def test_a_padding_of_zeros_stays_silent_however_it_is_sliced():
     assert np.array_equal(np.concatenate([centred[i : i + 77] for i in range(0, len(whole), 77)]), whole)
 
 
+def test_silence_that_flickers_between_two_16_bit_values_is_silence():
+    samples = quiet_speech("silence")
+    flicker = (np.random.default_rng(0).random(len(samples)) < 0.13) / np.float32(32768)
+    centred = Centred(samples + OFFSET + flicker, RATE).whole()
+    assert not samples[:RATE].any() and not centred[:RATE].any()
+    np.testing.assert_allclose(centred, samples, atol=1.01 / 32768)
+
+
 def test_samples_without_one_are_not_copied():
     hum = np.sin(2 * np.pi * 50 * np.arange(RATE) / RATE + 1).astype(np.float32)
     thump = white(3, 0.01)

@@ -11,8 +11,10 @@ from vadgui.dsp.grid import fill_runs, runs
 _WINDOW_SECONDS = 0.1  # whole periods of both 50 and 60 Hz, so that mains hum has no mean
 _MOST_WINDOWS = 600  # spread over the recording, so that an hour takes no longer than a minute
 _QUIET_QUANTILE = 0.1
+_SCATTER_QUANTILE = 0.75  # of the distances between the windows' means and their median
 _NEGLIGIBLE = 10 ** (-30 / 20)  # of the quiet windows' deviation: it adds 0.004 dB to their level
 _SILENCE_SECONDS = 0.01  # equal samples for so long are digital silence
+_PCM_STEPS = 32768  # of 16-bit samples, up to full scale
 
 
 def dc_offset(samples: np.ndarray, sample_rate: int) -> float:
@@ -32,11 +34,14 @@ def dc_offset(samples: np.ndarray, sample_rate: int) -> float:
     means = np.array([window.mean(dtype=float) for window in windows[~silent]])
     deviations = np.array([window.std(dtype=float) for window in windows[~silent]])
     offset = float(np.median(means))
+    quiet = float(np.quantile(deviations, _QUIET_QUANTILE))
     if silent.any():
         silence = float(np.median(windows[silent, 0]))
-        if abs(silence - offset) <= np.median(np.abs(means - offset)):
+        scatter = float(np.quantile(np.abs(means - offset), _SCATTER_QUANTILE))
+        chance = 2 * quiet / math.sqrt(len(means))  # a few windows show no scatter, but prove little
+        if abs(silence - offset) <= max(scatter, chance):
             return silence
-    return offset if abs(offset) > _NEGLIGIBLE * np.quantile(deviations, _QUIET_QUANTILE) else 0.0
+    return offset if abs(offset) > _NEGLIGIBLE * quiet else 0.0
 
 
 class Centred:
@@ -57,12 +62,21 @@ class Centred:
         # With margins, so that a silence is recognised wherever the slice cuts it.
         lead = min(first, self._least_silence)
         piece = self.samples[first - lead : stop + self._least_silence]
-        starts, last_samples = runs(piece[1:] == piece[:-1])
+        starts, last_samples = runs(self._unchanged(piece))
         stops = last_samples + 1
         long = stops - starts >= self._least_silence
         centred = piece - np.float32(self.offset)
         centred[fill_runs(starts[long], stops[long], len(piece))] = 0
         return centred[lead : lead + stop - first]
+
+    def _unchanged(self, piece: np.ndarray) -> np.ndarray:
+        """For each sample but the last, whether the next is the same.
+
+        The two 16-bit values around the offset count as one: rounding makes silence flicker between them.
+        """
+        steps = self.offset * _PCM_STEPS
+        resting = (piece == math.floor(steps) / _PCM_STEPS) | (piece == math.ceil(steps) / _PCM_STEPS)
+        return (piece[1:] == piece[:-1]) | (resting[1:] & resting[:-1])
 
     def whole(self) -> np.ndarray:
         """All of them. Without an offset these are the samples themselves, and not a copy."""

@@ -84,7 +84,7 @@ class Stream:
 
 
 class Server(QObject):
-    _received = pyqtSignal(str)  # type: ignore[call-arg]  # the stub wrongly requires `arguments`
+    _received = pyqtSignal(str, arguments=["line"])
 
     def __init__(self) -> None:
         super().__init__()
