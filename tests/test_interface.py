@@ -129,7 +129,10 @@ FLAGS = {
     "convert": (
         f"--audio --output --format --merge --force --into --as --all-tiers {LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
-    "score": f"--audio --duration --collar --uem --json --hypothesis-tier {LABEL_FLAGS} {AUDIO_FLAGS}",
+    "score": (
+        "--audio --duration --collar --uem --json --hypothesis-tier --threshold --frame-step --frame-times "
+        f"{LABEL_FLAGS} {AUDIO_FLAGS}"
+    ),
     "tune": (
         "--labels --metric --collar --detector --preset --set --plugin --parameter --trials --output "
         f"{NOISE_FLAGS}"

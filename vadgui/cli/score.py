@@ -1,20 +1,26 @@
 """`vadgui score`."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 
 from vadgui.cli import audio_options, options
+from vadgui.dsp.grid import FRAME_RATE
+from vadgui.dsp.roc import Roc
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, ignored_by_uem, read_labels
+from vadgui.labels.reading_scores import FRAME_TIMES, Timing, UnknownStep, is_score_file, read_scores
 from vadgui.labels.segments import Segments
-from vadgui.scoring.cases import scored_region
-from vadgui.scoring.metrics import METRICS, compare, percent
+from vadgui.scoring.cases import scored_region, scores_by_class, with_ranking
+from vadgui.scoring.metrics import METRICS, Figures, compare, percent
 
 
 def declare(parser: options.Parser) -> None:
     parser.add_argument("reference", type=Path, metavar="REFERENCE")
-    parser.add_argument("hypothesis", type=Path, metavar="HYPOTHESIS")
+    parser.add_argument(
+        "hypothesis", type=Path, metavar="HYPOTHESIS", help="labels, or a score for each frame"
+    )
     length = parser.add_mutually_exclusive_group(required=True)
     length.add_argument("--audio", type=Path, metavar="FILE", help="the recording, all of which is scored")
     length.add_argument("--duration", type=options.seconds, metavar="SECONDS", help="its length")
@@ -24,8 +30,55 @@ def declare(parser: options.Parser) -> None:
     parser.add_argument(
         "--hypothesis-tier", default="", metavar="NAME", help="--tier is for the reference alone"
     )
+    group = parser.add_argument_group("a hypothesis with a score for each frame")
+    group.add_argument(
+        "--threshold",
+        type=_finite,
+        metavar="SCORE",
+        help="speech is above this (0.5 for probabilities, 0 for logits)",
+    )
+    group.add_argument(
+        "--frame-step", type=options.seconds, metavar="SECONDS", help="for a file without times"
+    )
+    group.add_argument(
+        "--frame-times", choices=FRAME_TIMES, default="", help="what a frame's time stands for"
+    )
     options.add_label_choices(parser)
     audio_options.add_decoding(parser)
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value
+
+
+def _is_scores(arguments: options.Arguments) -> bool:
+    """Any of the options for scores says so, where the content leaves it open."""
+    is_said = arguments.threshold is not None or arguments.frame_step is not None or arguments.frame_times
+    return bool(is_said) or is_score_file(arguments.hypothesis)
+
+
+def _figures_of_scores(
+    arguments: options.Arguments, speech: Segments, region: Segments, duration: float
+) -> tuple[Figures, list[str]]:
+    """With AUC and EER, which labels do not have; and the notes."""
+    path = arguments.hypothesis
+    if arguments.frame_step == 0:
+        raise VadguiError("--frame-step must be above 0")
+    try:
+        scores = read_scores(path, duration, Timing(arguments.frame_step, arguments.frame_times))
+    except UnknownStep as error:
+        raise VadguiError(f"{error}; give the step with --frame-step") from None
+    notes = list(scores.notes)
+    threshold = arguments.threshold
+    if threshold is None:
+        threshold = scores.scale.threshold
+        notes.append(f"Speech is above {threshold:g}; --threshold sets another.")
+    score = scores.on_grid(0, math.ceil(round(duration * FRAME_RATE, 6)))
+    tally, _ = compare(speech, Segments.from_frames(score > threshold, 0, duration), region)
+    curve = Roc.of(*scores_by_class(score, 0, speech, region))
+    return with_ranking(tally, curve).figures(), [f"{path.name}: {note}" for note in notes]
 
 
 def execute(arguments: options.Arguments) -> None:
@@ -39,16 +92,20 @@ def execute(arguments: options.Arguments) -> None:
     choices = options.choices_of(arguments)
     truth = read_labels(arguments.reference, choices, audio)
     audio, reference = replace(audio, name=truth.recording or audio.name), truth.reference
-    said = read_labels(arguments.hypothesis, replace(choices, tier=arguments.hypothesis_tier), audio)
     if arguments.uem:
         name = audio.name or arguments.reference.stem
         if (ignored := ignored_by_uem(arguments.uem, name, audio.duration or 0)) is None:
             raise VadguiError(f"{arguments.uem}: does not list the recording {name!r}")
         reference = replace(reference, ignored=ignored)
     region = scored_region(reference, Segments.span(0, audio.duration or 0), arguments.collar, None)
-    tally, _ = compare(reference.speech, said.reference.speech, region)
-    figures = {key: value for key, value in tally.figures().items() if METRICS[key].errors}
-    options.warn(*truth.notes, *said.notes)
+    if _is_scores(arguments):
+        figures, notes = _figures_of_scores(arguments, reference.speech, region, audio.duration or 0)
+    else:
+        said = read_labels(arguments.hypothesis, replace(choices, tier=arguments.hypothesis_tier), audio)
+        tally, _ = compare(reference.speech, said.reference.speech, region)
+        figures = {key: value for key, value in tally.figures().items() if METRICS[key].errors}
+        notes = list(said.notes)
+    options.warn(*truth.notes, *notes)
     if arguments.json:
         print(json.dumps({key: value and round(value, 12) for key, value in figures.items()}))
     else:

@@ -76,6 +76,8 @@ class Signal:
     """What the detector learned on another recording, if the user kept that."""
     _share: Share
     _run_other: Callable[[Configured, Progress], "Result"]
+    start: float = 0.0
+    """When the first sample is, on the recording's clock. Added silence lies before 0."""
 
     def result_of(self, configuration: Configured, progress: Progress) -> "Result":
         """What another detector makes of this recording."""

@@ -80,6 +80,7 @@ class Hints:
     noise_range: tuple[float, float] | None = None
     reference: np.ndarray | None = None
     memory: Memory = ()
+    start: float = 0.0
 
 
 def analysis_key(configuration: Configuration, hints: Hints) -> Hashable:
@@ -116,7 +117,7 @@ def signal_of(
     samples: np.ndarray | None = None,
 ) -> Signal:
     """What the detector is given. `samples` are those of an earlier signal, for a caller that kept them."""
-    rate = configuration.detector.sample_rate
+    rate = configuration.detector.sample_rate or source.sample_rate
 
     def run_other(other: Configured, other_progress: Progress) -> Result:
         other_configuration = Configuration(other.detector, other.values)
@@ -135,6 +136,7 @@ def signal_of(
         hints.memory,
         _sharing(source, rate, hints, progress),
         run_other,
+        hints.start,
     )
 
 

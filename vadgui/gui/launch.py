@@ -6,6 +6,7 @@ import sys
 import tempfile
 import traceback
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
@@ -61,7 +62,7 @@ def begin(window: "Window", start: Start) -> None:
         if workspace.project_path:  # it has brought its own
             for configuration in start.configurations:
                 if all(run.configuration != configuration for run in workspace.runs):
-                    workspace.runs.add(configuration)
+                    window.shell.guarded(partial(workspace.runs.add, configuration))
             workspace.sound.set_noise(start.noise or workspace.sound.settings)
         for note in notes:  # again, since opening clears the banner
             if not (workspace.project_path and note.startswith(AS_LEFT)):

@@ -37,6 +37,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
 from vadgui.gui.widgets import column, label, new_signal, present
 from vadgui.labels.beside import LABEL_SUFFIXES
+from vadgui.labels.reading_scores import SCORE_SUFFIXES
 from vadgui.project.opening import Request
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.scoreboard import Scoreboard
@@ -228,7 +229,7 @@ class Window(QMainWindow):
         """A folder, labels for the open recording, a recording or a project."""
         if path.is_dir():
             self.files.open_folder(path)
-        elif path.suffix.lower() in (*LABEL_SUFFIXES, ".uem") and self.shell.is_open():
+        elif path.suffix.lower() in (*LABEL_SUFFIXES, *SCORE_SUFFIXES, ".uem") and self.shell.is_open():
             self.importing.choose(path)
         else:
             self.opening.open(Request(path))
@@ -241,11 +242,13 @@ class Window(QMainWindow):
         paths = [
             Path(url.toLocalFile()) for url in present(present(event).mimeData()).urls() if url.isLocalFile()
         ]
-        recordings = [path for path in paths if path.suffix.lower() not in LABEL_SUFFIXES]
+        recordings = [path for path in paths if path.suffix.lower() not in (*LABEL_SUFFIXES, *SCORE_SUFFIXES)]
         if len(recordings) > 1:
             self.files.open_files(recordings)
         elif recordings and len(paths) > 1:
-            self.opening.open(Request(recordings[0], next(path for path in paths if path not in recordings)))
+            self.importing.open_with(
+                self.opening, recordings[0], next(path for path in paths if path not in recordings)
+            )
         elif paths:
             self.open_path(paths[0])
 

@@ -15,6 +15,7 @@ from vadgui.labels.document import Document
 from vadgui.labels.reading import Ambiguous, Audio, Choices, read_labels
 from vadgui.labels.reference import Reference
 from vadgui.labels.saving import LabelSource, is_changed
+from vadgui.project.limits import check_file_tiers
 from vadgui.project.stored import SUFFIX, Project, load_project, project_beside
 
 
@@ -153,6 +154,8 @@ def _take_labels(opened: Opened, candidates: list[Path], request: Request) -> No
             imported = read_labels(
                 candidate, request.choices, Audio.of(opened.recording), open_tiers=request.open_tiers
             )
+            if request.open_tiers:  # as the window asks, where each tier gets a lane
+                check_file_tiers(imported.document)
         except Ambiguous:
             opened.undecided = candidate
             return

@@ -13,10 +13,12 @@ from vadgui.detectors.contract import Memory
 from vadgui.detectors.parameters import Settings
 from vadgui.files import EXAMPLES
 from vadgui.labels.document import Document
+from vadgui.labels.frame_scores import FrameScores
 from vadgui.labels.reference import Reference
 from vadgui.labels.saving import LabelSource
 from vadgui.labels.segments import Segments
 from vadgui.project.display import SpectrogramStyle
+from vadgui.project.limits import MOST_DETECTORS, MOST_LANES, MOST_SCORES, MOST_TIERS, check_limit
 from vadgui.project.stored_labels import (
     Pair,
     document_from_json,
@@ -26,6 +28,7 @@ from vadgui.project.stored_labels import (
     rows_from_json,
     rows_to_json,
 )
+from vadgui.project.stored_scores import scores_from_json, scores_to_json
 from vadgui.storage import expect, optional
 
 FORMAT = "vadgui-project"
@@ -50,6 +53,8 @@ class StoredRun:
     title: str
     parameters: Settings
     memory: Memory = field(default=(), compare=False)
+    scores: FrameScores | None = None
+    """For a lane that was read from a file of scores."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +123,11 @@ def _source_to_json(source: LabelSource, project: Path) -> dict[str, Any]:
     return {"path": _relative(source.path, project), **source.to_json()}
 
 
+def _run_to_json(run: StoredRun) -> dict[str, object]:
+    stored = {"id": run.id, "title": run.title, "parameters": run.parameters, "memory": run.memory}
+    return {**stored, "scores": scores_to_json(run.scores)} if run.scores else dict(stored)
+
+
 def save_project(path: Path, project: Project) -> None:
     noise = project.noise
     if noise.kind and noise.kind not in KINDS:
@@ -137,7 +147,7 @@ def save_project(path: Path, project: Project) -> None:
         "lanes": [{"title": lane.title, "speech": rows_to_json(lane.segments)} for lane in project.lanes],
         "noise": asdict(noise),
         "noise_range": project.noise_range,
-        "detectors": [asdict(run) for run in project.runs],
+        "detectors": [_run_to_json(run) for run in project.runs],
         "view": asdict(project.view),
         "belongs_to": project.belongs_to and _relative(project.belongs_to, path),
         "belongs_to_digest": project.belongs_to_digest,
@@ -166,8 +176,17 @@ def _decoding(audio: Any) -> Decoding:
 def _run(stored: Any) -> StoredRun:
     memory = tuple(expect(number, float) for number in stored["memory"])
     return StoredRun(
-        expect(stored["id"], str), expect(stored["title"], str), expect(stored["parameters"], dict), memory
+        id=expect(stored["id"], str),
+        title=expect(stored["title"], str),
+        parameters=expect(stored["parameters"], dict),
+        memory=memory,
+        scores=scores_from_json(stored["scores"]) if "scores" in stored else None,
     )
+
+
+def _check_limits(stored: dict[str, Any]) -> None:
+    for things, most in (("tiers", MOST_TIERS), ("lanes", MOST_LANES), ("detectors", MOST_DETECTORS)):
+        check_limit(len(expect(stored[things], list)), most, things, verb="has")
 
 
 def _noise(stored: Any, project: Path) -> NoiseSettings:
@@ -208,6 +227,10 @@ def load_project(path: Path) -> Project:
     with storage.reading(path, FORMAT, VERSION) as stored:
         if stored["version"] == 1:
             stored = _migrated_from_version_1(stored)
+        _check_limits(stored)
+        runs = tuple(map(_run, stored["detectors"]))
+        frames = sum(len(run.scores.values) for run in runs if run.scores)
+        check_limit(frames, MOST_SCORES, "imported scores", verb="has")
         audio = stored["audio"]
         read_from = stored["read_from"] and _bundled_or_absolute(stored["read_from"], path)
         lanes = [
@@ -223,7 +246,7 @@ def load_project(path: Path) -> Project:
             lanes=tuple(lanes),
             noise=_noise(stored["noise"], path),
             noise_range=stored["noise_range"] and pair_from_json(stored["noise_range"]),
-            runs=tuple(map(_run, stored["detectors"])),
+            runs=runs,
             view=_view(stored["view"]),
             source=_source(stored["source"], path),
             labels_saved=expect(stored["labels_saved"], bool),

@@ -14,6 +14,7 @@ from vadgui.detectors.contract import Memory
 from vadgui.detectors.parameters import Settings
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
+from vadgui.project.limits import MOST_DETECTORS, check_limit
 from vadgui.storage import expect
 
 FORMAT = "vadgui-detectors"
@@ -70,7 +71,8 @@ def _copy(stored: Any) -> Copy:
 
 
 def _entry(stored: Any) -> Entry:
-    copies = tuple(map(_copy, expect(stored["copies"], list)))
+    check_limit(len(expect(stored["copies"], list)), MOST_DETECTORS, "copies of a detector", verb="has")
+    copies = tuple(map(_copy, stored["copies"]))
     return Entry(expect(stored["on"], bool), copies or (Copy(),))
 
 

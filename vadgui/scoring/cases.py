@@ -80,7 +80,7 @@ class Case:
 
     def result(self, configuration: Configuration, progress: Progress = quietly) -> Result:
         """A detector that uses the reference is given it."""
-        hints = self.hints
+        hints = replace(self.hints, start=self.start)
         if configuration.uses_reference:
             checked_only = configuration.detector.checked_only
             known = self.reference.frames(self.source.frames, self.start, checked_only=checked_only)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from vadgui.errors import VadguiError
 from vadgui.workspace.events import Event
 
 
@@ -30,7 +31,11 @@ class History:
         self.interrupting.emit()
         if self.past:
             self.future.append(self.past.pop())
-            self.future[-1].undo()
+            try:
+                self.future[-1].undo()
+            except VadguiError:  # it was refused, and can be tried again
+                self.past.append(self.future.pop())
+                raise
             self.changed.emit()
 
     def redo(self) -> None:

@@ -5,6 +5,7 @@ from vadgui.labels.document import Document, Tier
 from vadgui.labels.reference import Reference
 from vadgui.labels.revisions import Revision
 from vadgui.labels.segments import Segments
+from vadgui.project.limits import MOST_LANES, MOST_TIERS, check_limit
 from vadgui.project.stored import ExtraLane
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
@@ -76,6 +77,7 @@ class Labels:
 
     def preview(self, title: str, document: Document) -> None:
         """Show a gesture's present state. Dependent tiers follow their parents."""
+        check_limit(len(document.tiers), MOST_TIERS, "tiers")
         self._gesture_title = title
         is_same_file = document.file == self.base.file
         self._show(follow_parents(self.base, document) if is_same_file else document)
@@ -112,6 +114,7 @@ class Labels:
             self.lanes = which
             self.lanes_changed.emit()
 
+        check_limit(len(lanes), MOST_LANES, "imported lanes")
         before = self.lanes
         apply(lanes)
         self._history.record(Step(title, lambda: apply(before), lambda: apply(lanes)))

@@ -6,6 +6,7 @@ from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import detectors
 from vadgui.errors import VadguiError, describe
+from vadgui.project.limits import MOST_DETECTORS
 from vadgui.project.tuned import Change, Copy, Entries, Entry, TunedFile
 from vadgui.workspace.events import Event
 from vadgui.workspace.runs import Run
@@ -21,6 +22,11 @@ def _copy_of(run: Run) -> Copy:
     is_default = run.configuration == Configuration.preset(detector)
     title = "" if run.title == (detector.name or detector.id) else run.title
     return Copy(title, {} if is_default else run.configuration.settings, run.memory)
+
+
+def _no_room(detector: Detector) -> str:
+    name = detector.name or detector.id
+    return f"{name} stays off, since a project's limit is {MOST_DETECTORS} detectors. Its settings are kept."
 
 
 class OwnDetectors:
@@ -40,7 +46,7 @@ class OwnDetectors:
         self._set_aside: set[str] = set()
         """The ids of the tuned detectors whose settings a project's have replaced."""
         self._waiting: set[str] = set()
-        """The ids of those that are on, but whose plugins are not loaded."""
+        """The ids of those that are on, but whose plugins are not loaded or that found no room."""
         self._runs_before: list[Run] = []
         self._failing = False
         self._runs.listed.connect(self._follow_runs)
@@ -58,8 +64,12 @@ class OwnDetectors:
         notes = [note] if note else []
         self._own = {name: Entry(on=True) for name in AT_FIRST} | stored
         if asked:
-            for configuration in asked:
+            for configuration in asked[:MOST_DETECTORS]:
                 self._runs.add(configuration)
+            if len(asked) > MOST_DETECTORS:
+                notes.append(
+                    f"Of {len(asked)} detectors only the first {MOST_DETECTORS} run, which is the limit."
+                )
             self._own = {name: Entry(False, entry.copies) for name, entry in self._own.items()}
             self._own |= self._present()
         else:
@@ -73,18 +83,21 @@ class OwnDetectors:
 
     def _summary(self) -> str:
         names = [
-            f"{run.title} (tuned)" if Entry(True, (_copy_of(run),)).tuned else run.title for run in self._runs
+            f"{run.title} (tuned)" if Entry(True, (_copy_of(run),)).tuned else run.title
+            for run in self._runs.portable
         ]
         return ", ".join(names) or "all off"
 
     def _present(self) -> Entries:
         copies: dict[str, list[Copy]] = {}
-        for run in self._runs:
+        for run in self._runs.portable:
             copies.setdefault(run.configuration.detector.id, []).append(_copy_of(run))
         return {name: Entry(True, tuple(each)) for name, each in copies.items()}
 
     def _run(self, detector: Detector, copy: Copy) -> list[str]:
-        """Returns a note on each value that the detector no longer takes."""
+        """Returns a note on each value that the detector no longer takes, or on there being no room."""
+        if not self._runs.room:
+            return [_no_room(detector)]
         configuration = Configuration.preset(detector)
         notes = []
         for name, value in copy.parameters.items():
@@ -104,6 +117,9 @@ class OwnDetectors:
         notes = []
         for name, entry in list(self._own.items()):
             if name in self._waiting and name in known and not known[name].missing():
+                if len(entry.copies) > self._runs.room:
+                    notes.append(_no_room(known[name]))
+                    continue
                 self._waiting.remove(name)
                 for copy in entry.copies:
                     notes += self._run(known[name], copy)
@@ -151,13 +167,13 @@ class OwnDetectors:
     def _before_opening(self) -> None:
         self._follow_runs()
         self._seen = None
-        self._runs_before = list(self._runs)
+        self._runs_before = self._runs.portable
 
     def _after_opening(self) -> None:
-        from_project = list(self._runs) != self._runs_before
+        from_project = self._runs.portable != self._runs_before
         self._runs_before = []
         if not from_project and self._set_aside:
-            self._runs.clear()
+            self._runs.clear_portable()
             self._take_own()
             self._say([f"Your own detectors are back: {self._summary()}."])
         present = self._seen = self._present()
@@ -180,7 +196,7 @@ class OwnDetectors:
     def bring_back(self) -> None:
         """In place of the project's detectors, which undo brings back."""
         self._seen = None
-        for run in self._runs:
+        for run in self._runs.portable:
             self._runs.remove(run)
         self._take_own()
         self._seen = self._present()

@@ -7,10 +7,14 @@ from functools import partial
 
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector, Memory
+from vadgui.detectors.peers.score_file import scores_of
 from vadgui.detectors.running import Hints, Source, analyse, analysis_key, conclude, run
 from vadgui.dsp.blocks import Cancelled, Progress
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import describe
+from vadgui.labels.frame_scores import FrameScores
+from vadgui.project.limits import MOST_DETECTORS, MOST_SCORES, check_limit
+from vadgui.project.stored import StoredRun
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
 from vadgui.workspace.jobs import Jobs
@@ -64,6 +68,11 @@ class Run:
         """The outcome, unless it is stale."""
         return self.outcome if self.current else None
 
+    @property
+    def scores(self) -> FrameScores | None:
+        """Those of a lane that was read from a file, and so belongs to the open recording."""
+        return scores_of(self.configuration.detector)
+
 
 @dataclass(frozen=True)
 class _Gesture:
@@ -83,6 +92,8 @@ class Runs:
         self.recent: list[Run] = []
         """Most recently focused first."""
         self.noise_range: tuple[float, float] | None = None
+        self.absent: tuple[StoredRun, ...] = ()
+        """The project's detectors that cannot run here. They stay in it, and count towards its limit."""
         self._jobs = jobs
         self._history = history
         self._sound = sound
@@ -98,6 +109,16 @@ class Runs:
 
     def __iter__(self) -> Iterator[Run]:
         return iter(sorted(self.recent, key=lambda each: each.number))
+
+    @property
+    def portable(self) -> list[Run]:
+        """Those that work on any recording."""
+        return [each for each in self if not each.scores]
+
+    @property
+    def room(self) -> int:
+        """How many more can be added."""
+        return MOST_DETECTORS - len(self.recent) - len(self.absent)
 
     @property
     def focus(self) -> Run | None:
@@ -119,7 +140,7 @@ class Runs:
             self.listed.emit()
 
     def add(self, configuration: Configuration, title: str = "", memory: Memory = ()) -> Run:
-        """Start a run, and give it the focus."""
+        """Start a run, and give it the focus. Raises `VadguiError` if a project could not hold it."""
         detector = configuration.detector
         title = self._unused_title(title or detector.name or detector.id)
         added = Run(next(self._numbers), title, self._unused_colour(), configuration, memory)
@@ -141,6 +162,11 @@ class Runs:
         return next(colour for colour in itertools.count() if colour not in taken)
 
     def _insert(self, added: Run) -> None:
+        runs = [added, *self.recent]
+        check_limit(len(runs) + len(self.absent), MOST_DETECTORS, "detectors")
+        check_limit(
+            sum(len(each.scores.values) for each in runs if each.scores), MOST_SCORES, "imported scores"
+        )
         self.recent.insert(0, added)
         self.listed.emit()
         self.refresh(added)
@@ -163,6 +189,10 @@ class Runs:
         for each in self:
             self._withdraw(each)
 
+    def clear_portable(self) -> None:
+        for each in self.portable:
+            self._withdraw(each)
+
     def _forget(self, each: Run) -> None:
         each.outcome = each.preview = each.pinned = None
         each.kept = None
@@ -171,11 +201,14 @@ class Runs:
             self._jobs.drop((kind, each.number))
 
     def forget_results(self) -> None:
-        """For another recording."""
+        """For another recording. The lanes of scores go, being of the one before."""
         self._gesture = None
         self._source = None
         for each in self:
             self._forget(each)
+        for each in self:
+            if each.scores:
+                self._withdraw(each)
 
     def adjust(self, chosen: Run, configuration: Configuration, title: str) -> None:
         """A gesture's present settings. `commit` makes the gesture a step of undo."""
@@ -215,7 +248,7 @@ class Runs:
         for each in ours:
             each.configuration = each.configuration.moved_to(detector)
             self.refresh(each)
-        if not ours:
+        if not ours and self.room:
             self.add(Configuration.preset(detector))
         self.listed.emit()
 
@@ -234,7 +267,7 @@ class Runs:
             checked_only = each.configuration.detector.checked_only
             reference = self._labels.reference.frames(frames, start, checked_only=checked_only)
         noise_range = self._noise_range_within(start, start + frames / FRAME_RATE)
-        return Hints(noise_range, reference, each.memory)
+        return Hints(noise_range, reference, each.memory, start)
 
     def _noise_range_within(self, start: float, end: float) -> tuple[float, float] | None:
         """The noise range counted from `start`, or None if it misses the audio from `start` to `end`."""

@@ -54,7 +54,8 @@ class Survey:
         if not self._paths:
             return
         jury = Jury(
-            tuple((run.configuration, run.memory) for run in workspace.runs), workspace.sound.settings
+            tuple((run.configuration, run.memory) for run in workspace.runs.portable),
+            workspace.sound.settings,
         )
         if jury != self._jury:
             self._jury = jury

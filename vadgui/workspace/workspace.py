@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.peers.score_file import ScoreFile
 from vadgui.detectors.registry import find_detector
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio
@@ -50,7 +51,6 @@ class Workspace:
         """The notes on reading each label file, by its path."""
         self._noise_notes: tuple[str, ...] = ()
         self._fingerprint = ""
-        self._absent: tuple[StoredRun, ...] = ()
         self._autosaved: Project | None = None
         self._recovered_from: Path | None = None
         self._autosave_failing = False
@@ -93,7 +93,7 @@ class Workspace:
     def install(self, opened: Opened, *, recovered: bool = False) -> None:
         """Put a recording in place of what is open.
 
-        Without a project, noise and detectors stay as they are.
+        Without a project, noise and detectors stay as they are, but for the lanes of scores.
         """
         self.replacing.emit()
         project = opened.project
@@ -112,7 +112,7 @@ class Workspace:
         self.sound.reset(opened.recording, opened.envelope, project.noise if project else noise)
         self._fingerprint = opened.fingerprint
         self.label_notes = {opened.document.file: opened.notes}
-        self._absent = project.runs if project else ()
+        self.runs.absent = project.runs if project else ()
         view.fit()
         view.select(0, 0)
         if project:
@@ -131,12 +131,13 @@ class Workspace:
 
         One that is unknown here stays in the project until its plugin is loaded.
         """
-        waiting, self._absent = self._absent, ()
+        waiting, self.runs.absent = self.runs.absent, ()
         for stored in waiting:
             try:
-                configuration = Configuration.preset(find_detector(stored.id)).changed(stored.parameters)
+                detector = ScoreFile(stored.scores) if stored.scores else find_detector(stored.id)
+                configuration = Configuration.preset(detector).changed(stored.parameters)
             except VadguiError as error:
-                self._absent += (stored,)
+                self.runs.absent += (stored,)
                 self.said.emit(f"{stored.title} stays in the project, but cannot run: {error}")
             else:
                 self.runs.add(configuration, stored.title, stored.memory)
@@ -151,6 +152,7 @@ class Workspace:
                 run.title,
                 run.configuration.settings,
                 (run.outcome.result.memory if run.outcome else ()) or run.memory,
+                run.scores,
             )
             for run in self.runs
         )
@@ -165,7 +167,7 @@ class Workspace:
             lanes=self.labels.lanes,
             noise=self.sound.settings,
             noise_range=self.runs.noise_range,
-            runs=runs + self._absent,
+            runs=runs + self.runs.absent,
             view=StoredView(visible, view.selection, view.spectrogram, dict(view.shown)),
             source=self.saving.file.source,
             labels_saved=not self.saving.labels_unsaved,

@@ -9,6 +9,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.labels import tier_edits
 from vadgui.labels.document import Document
+from vadgui.project.limits import MOST_TIERS
 from vadgui.workspace.label_file import LabelFileState
 from vadgui.workspace.outcome import Outcome
 from vadgui.workspace.runs import Run
@@ -86,6 +87,11 @@ class ChannelCommands:
         labels = self._workspace.labels
         saving = self._workspace.saving
         if saving.file.source is not None:
+            return
+        if self._count > MOST_TIERS:
+            self._shell.say(
+                f"The {self._count} channels share a tier, since a project's limit is {MOST_TIERS}."
+            )
             return
         document = tier_edits.one_tier_a_channel(labels.document, self._count)
         saving.file = LabelFileState(held=document)

@@ -34,7 +34,7 @@ class DetectorCommands:
         add(
             menu, "&Remove", lambda: runs.remove(present(runs.focus)), "Ctrl+Shift+D", when=lambda: runs.focus
         )
-        add(menu, "&Save preset…", self._save_preset, when=lambda: runs.focus)
+        add(menu, "&Save preset…", self._save_preset, when=lambda: runs.focus and not runs.focus.scores)
         add(menu, "&Load preset…", self._load_preset, when=lambda: True)
         add(menu, "Use my tuned detectors", self.own.bring_back, when=lambda: self.own.are_displaced)
         menu.addSeparator()

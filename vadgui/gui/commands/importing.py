@@ -5,12 +5,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from vadgui.gui.commands.opening import OpeningCommands
+from vadgui.gui.commands.score_files import ScoreFileCommands
 from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file
+from vadgui.labels.reading_scores import is_score_file
+from vadgui.project.limits import check_file_tiers
+from vadgui.project.opening import Request
 from vadgui.project.stored import ExtraLane
 from vadgui.workspace.label_file import LabelFileState
 
@@ -21,6 +26,7 @@ class ImportCommands:
     def __init__(self, shell: Shell) -> None:
         self._shell, self._workspace, self._labels = shell, shell.workspace, shell.workspace.labels
         shell.add(shell.menus["File"], "&Import labels…", self._pick, "Ctrl+Shift+I")
+        self.scores = ScoreFileCommands(shell)
         self._removal = present(shell.menus["File"].addMenu("Remove an imported lane"))
         self._labels.lanes_changed.connect(lambda: self._removal.setEnabled(bool(self._labels.lanes)))
         self._removal.aboutToShow.connect(self._list_lanes)
@@ -30,13 +36,35 @@ class ImportCommands:
             self.choose(path)
 
     def choose(self, path: Path) -> None:
+        """A file of scores becomes a detector's lane instead."""
+
+        def read(is_scores: bool) -> None:
+            if is_scores:
+                self.scores.load(path)
+            else:
+                self._read_labels(path)
+
+        self._workspace.jobs.submit("import", lambda _: is_score_file(path), read, title="Reading labels")
+
+    def open_with(self, opening: OpeningCommands, recording: Path, path: Path) -> None:
+        """Open a recording together with a file of labels or of scores."""
+
+        def open_both(is_scores: bool) -> None:
+            if is_scores:
+                opening.open(Request(recording), then=partial(self.scores.load, path))
+            else:
+                opening.open(Request(recording, path))
+
+        self._workspace.jobs.submit("import", lambda _: is_score_file(path), open_both, title="Opening")
+
+    def _read_labels(self, path: Path) -> None:
         self._workspace.jobs.submit(
             "import", lambda _: parse_file(path), partial(self._ask, path), title="Reading labels"
         )
 
     def _ask(self, path: Path, file: LabelFile) -> None:
         dialog = ImportDialog(self._shell, path, file)
-        dialog.accepted.connect(lambda: self._take(path, dialog))
+        dialog.accepted.connect(lambda: self._shell.guarded(partial(self._take, path, dialog)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
@@ -52,6 +80,7 @@ class ImportCommands:
             outside = imported.reference.speech.gaps(0, present(self._workspace.audio.duration))
             labels.edit("Import the ranges that count", replace(labels.document, ignored=outside))
         else:
+            check_file_tiers(imported.document)
             self._workspace.label_notes[imported.document.file] = imported.notes
             state = LabelFileState(imported.source, imported.document)
             self._workspace.saving.load("Import labels", imported.document, state)

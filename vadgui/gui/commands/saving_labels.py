@@ -20,6 +20,7 @@ from vadgui.project.label_files import (
     lists_other_recordings,
     save_copy,
 )
+from vadgui.project.limits import check_file_tiers
 from vadgui.workspace.events import Event
 from vadgui.workspace.label_file import LabelFileState, with_choices_of
 from vadgui.workspace.saving import is_example
@@ -121,7 +122,9 @@ class LabelSaving:
         choices = source.choices if source and source.path == path else Choices()
 
         def work(_: object) -> Imported:
-            return read_labels(path, choices, audio, open_tiers=True)
+            imported = read_labels(path, choices, audio, open_tiers=True)
+            check_file_tiers(imported.document)
+            return imported
 
         def done(imported: Imported) -> None:
             if audio != self._workspace.audio:

@@ -110,6 +110,8 @@ class Experiment(QDialog):
         """With the window's noise and collar, and its checked ranges if it scores those alone."""
         sound, collar, reference = self.workspace.sound, self.board.collar, self.workspace.labels.reference
         if paths := self.folder_chosen():
+            if run.scores:
+                raise VadguiError(f"{run.title} holds scores for this recording alone. Choose This file.")
             noise, hints = sound.settings, Hints(memory=run.memory)
 
             def load(progress: Progress) -> tuple[list[Case], list[str]]:

@@ -91,7 +91,12 @@ class SweepDialog(Experiment):
         noises = [
             replace(workspace.sound.settings, kind=k, snr=snr) for k in ticked_in(self.noises) for snr in snrs
         ]
-        runs = [(run.title, run.configuration, Hints(memory=run.memory)) for run in workspace.runs]
+        swept = workspace.runs.portable if paths else list(workspace.runs)
+        runs = [(run.title, run.configuration, Hints(memory=run.memory)) for run in swept]
+        fate = "is left out, being of one recording" if paths else "stays the same in any noise"
+        score_notes = [
+            f"{run.title} was read from a file, and {fate}." for run in workspace.runs if run.scores
+        ]
         if not noises or not runs:
             raise VadguiError("A sweep needs a noise, an SNR and a detector.")
         own = self.open_file()
@@ -113,7 +118,7 @@ class SweepDialog(Experiment):
 
         def work(progress: Progress) -> _Swept:
             rows: list[Row] = []
-            notes: list[str] = []
+            notes = list(score_notes)
             unlabelled = []
             count = max(len(paths), 1)
             for index, path in enumerate(paths or [None]):

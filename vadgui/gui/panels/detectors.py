@@ -36,9 +36,9 @@ class DetectorsPanel(QWidget):
 
     def _rebuild(self) -> None:
         show_ticks(self.list)
-        self._rows = []
+        self._rows = [(run.configuration.detector, run) for run in self._runs if run.scores]
         for detector in detectors():
-            ours = [run for run in self._runs if run.configuration.detector.id == detector.id]
+            ours = [run for run in self._runs.portable if run.configuration.detector.id == detector.id]
             self._rows += [(detector, run) for run in ours or [None]]  # type: ignore[list-item]
         self.list.blockSignals(True)
         while self.list.count() != len(self._rows):

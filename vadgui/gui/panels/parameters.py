@@ -77,6 +77,7 @@ class ParametersPanel(QWidget):
         if run:
             detector = run.configuration.detector
             about = detector.summary
+            self.presets.setVisible(not run.scores)
             self._title.setText(run.title)
             self._swatch.setPixmap(swatch(theme.current().run_colour(run.colour)).pixmap(16))
             self.presets.clear()

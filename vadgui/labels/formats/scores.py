@@ -20,6 +20,7 @@ _LONGEST_FRAME_SECONDS = 0.1
 _STEP_TOLERANCE = 0.3
 """Of a step. Times are often rounded: steps of 32 ms read 0.03 or 0.04 with two decimals."""
 _MISSING = frozenset({"", "na", "n/a", "null", "none"})
+_LABEL_NAME = re.compile(r"label|text|word|speaker|class|event|tag|token|phone")
 SCORE_NAME = re.compile(r"prob|score|logit|posterior|likelihood|llr|^p(?:_|$)")
 
 
@@ -31,6 +32,8 @@ class NumberTable:
     columns: list[Values]
     unused: list[str]
     """The names of the columns that hold text."""
+    single_fields: tuple[str, ...] = ()
+    """The names of a JSON object's fields that are no lists, and so no columns."""
 
 
 def _number(cell: str) -> float | None:
@@ -115,11 +118,12 @@ def _table_of_fields(fields: dict[str, object]) -> NumberTable:
         if len(found) == 1:
             names.append(name)
             columns.append(found[0])
-        else:
+        elif isinstance(values, list):
             unused.append(name)
     if len({len(column) for column in columns}) > 1:
         raise VadguiError("holds lists of different lengths")
-    return NumberTable(names, columns, unused)
+    single_fields = tuple(name for name, values in fields.items() if not isinstance(values, list))
+    return NumberTable(names, columns, unused, single_fields)
 
 
 def _table_of_json(text: str) -> NumberTable:
@@ -176,11 +180,15 @@ def _is_scores(table: NumberTable) -> bool:
     if len(first) < _FEWEST_ROWS or (table.unused and not is_named):
         return False
     if len(columns) == 1:
-        return not table.unused and (is_named or _is_score_series(first))
+        return not table.unused and (is_named or (not table.single_fields and _is_score_series(first)))
+    if table.names and SCORE_NAME.search(table.names[0].lower()):
+        first = columns[1]
     step = even_step(first)
     if step is None:
         return False
     is_quick = step <= _LONGEST_FRAME_SECONDS
+    if not is_quick and any(_LABEL_NAME.search(name.lower()) for name in table.unused):
+        return False
     rising = [bool((column[1:] > column[:-1]).all()) for column in columns]
     others = [column for column, rises in zip(columns, rising, strict=True) if not rises]
     if len(columns) == 2 and not table.names:

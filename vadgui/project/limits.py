@@ -1,0 +1,26 @@
+"""How much one project, and so one window, holds. The window still responds with all of it."""
+
+from vadgui.errors import VadguiError
+from vadgui.labels.document import Document
+
+MOST_TIERS = 250
+MOST_LANES = 100
+MOST_DETECTORS = 64
+"""Duplicates and lanes of scores count too."""
+MOST_SCORES = 10_000_000
+"""Frames in all lanes of scores together. They take 107 MB of the 200 MB that a project's file may have."""
+
+
+def check_limit(count: int, most: int, things: str, *, verb: str = "That would make") -> None:
+    if count > most:
+        raise VadguiError(f"{verb} {count:,} {things}, and a project's limit is {most:,}")
+
+
+def check_file_tiers(document: Document) -> None:
+    """For labels that are to be edited in the window. The commands take any number of tiers."""
+    if (count := len(document.tiers)) > MOST_TIERS:
+        name = document.file.name if document.file else "the file"
+        raise VadguiError(
+            f"{name} has {count:,} tiers or speakers, and a project's limit is {MOST_TIERS}. "
+            "`vadgui convert` can write one of them, or their union, to a file that the window opens."
+        )
