@@ -1,6 +1,7 @@
 """A signal whose times can be read off after any codec."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 SECONDS = 6
 EDGES = np.array([0.5, 1.0, 2.0, 2.5, 3.5, 4.0, 5.0, 5.5])
@@ -17,8 +18,8 @@ def bursts(rate=16000):
 def edges(samples, rate):
     """Where the bursts start and end, in seconds."""
     width = rate // 50
-    level = np.sqrt(np.convolve(np.square(samples, dtype=float), np.ones(width) / width, "same"))
-    loud = np.flatnonzero(level > 0.1)
+    power = uniform_filter1d(np.square(samples, dtype=float), width)
+    loud = np.flatnonzero(power > 0.01)
     breaks = np.flatnonzero(np.diff(loud) > rate // 10)
     return np.sort([loud[0], *loud[breaks], *loud[breaks + 1], loud[-1]]) / rate
 

@@ -57,22 +57,29 @@ def encode(folder, formats, *, film=False, effect="anull", stem="a"):
     return paths
 
 
-def errors_against_ffmpeg(path, recording):
-    """Of each edge of a burst, and of the length. Copying the video keeps ffmpeg on its clock."""
-    on_the_clock = "-af aresample=8000:async=1:min_hard_comp=0.01:first_pts=0"
-    decoded = path.with_name("decoded.nut")
-    ffmpeg("-i", path, f"-map 0:a {on_the_clock} -ac 1 -f f32le", decoded, "-map 0 -c copy -f null -")
-    theirs = np.fromfile(decoded, np.float32)
-    ours = [*edges_of(recording), recording.duration]
-    return np.abs(np.subtract(ours, [*edges(theirs, 8000), len(theirs) / 8000]))
+def times_by_ffmpeg(paths):
+    """For each file, the edges of its bursts and its length. Copying the video keeps ffmpeg on its clock."""
+    on_the_clock = "-af aresample=8000:async=1:min_hard_comp=0.01:first_pts=0 -ac 1 -f f32le"
+    inputs = []
+    outputs = []
+    for index, path in enumerate(paths):
+        inputs += ["-i", path]
+        outputs += [f"-map {index}:a {on_the_clock}", path.with_name(f"{index}.f32")]
+        outputs += [f"-map {index} -c copy -f null -"]
+    ffmpeg(*inputs, *outputs)
+    decoded = [np.fromfile(path.with_name(f"{index}.f32"), np.float32) for index, path in enumerate(paths)]
+    return [[*edges(samples, 8000), len(samples) / 8000] for samples in decoded]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_times_are_those_of_ffmpeg(tmp_path, capfd, fault):
+def test_times_are_those_of_ffmpeg(tmp_path, capfd, record_property, fault):
     formats, film, effect, note = FAULTS[fault]
-    for path in encode(tmp_path, formats, film=film, effect=effect):
+    paths = encode(tmp_path, formats, film=film, effect=effect)
+    for path, theirs in zip(paths, times_by_ffmpeg(paths), strict=True):
         recording = read_audio(path)
-        assert errors_against_ffmpeg(path, recording).max() < TOLERANCE, path.name
+        worst = np.abs(np.subtract([*edges_of(recording), recording.duration], theirs)).max()
+        record_property(path.name, worst)
+        assert worst < TOLERANCE, path.name
         assert [note in each for each in recording.notes] == [True] if note else not recording.notes, (
             path.name
         )

@@ -35,6 +35,16 @@ def test_a_stale_wav_header(tmp_path, subtype, claimed, tail):
     assert stale.notes == (f"{path}: has a header that gives too short a length; all 6.00 s are read",)
 
 
+@pytest.mark.parametrize(("suffix", "before_size"), [("aiff", b"SSND"), ("au", b".snd\0\0\0\x18")])
+def test_other_stale_headers_get_a_note(tmp_path, suffix, before_size):
+    soundfile.write(path := tmp_path / f"a.{suffix}", bursts(), 16000)
+    assert not read_audio(path).notes
+    content = bytearray(path.read_bytes())
+    struct.pack_into(">I", content, content.index(before_size) + len(before_size), 24_000)
+    path.write_bytes(content)
+    assert "too short a length" in read_audio(path).notes[0]
+
+
 @pytest.mark.parametrize(
     ("header", "speech", "descriptor"),
     [

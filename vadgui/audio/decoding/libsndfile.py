@@ -3,15 +3,31 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vadgui.audio.decoding.choices import CODINGS, RawFormat
 from vadgui.audio.decoding.findings import Findings, Piece
+
+if TYPE_CHECKING:
+    import soundfile
 
 BLOCK_SAMPLES = 1 << 16
 _LONG_HEADER = re.compile(r"^\s*(?:data|SSND|Data Size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 _UNKNOWN_SIZES = range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 0x100000000)  # written by pipes
 _UNKNOWN_LENGTH = 1 << 48
 _MOST_MISSING_SECONDS = 0.02
+_SAMPLE_BYTES = {
+    "PCM_S8": 1,
+    "ULAW": 1,
+    "ALAW": 1,
+    "PCM_16": 2,
+    "PCM_24": 3,
+    "PCM_32": 4,
+    "FLOAT": 4,
+    "DOUBLE": 8,
+}
+_MOST_HEADER_BYTES = 1 << 13
+_STALE_NOTE = "may have a header that gives too short a length; {:,} bytes of the file are not read"
 
 
 def _log_shows_truncation(log: str) -> bool:
@@ -19,6 +35,16 @@ def _log_shows_truncation(log: str) -> bool:
         int(claimed) > int(real) + 1 and not any(int(claimed) in sizes for sizes in _UNKNOWN_SIZES)
         for claimed, real in _LONG_HEADER.findall(log)
     )
+
+
+def _unread_bytes(path: Path, file: "soundfile.SoundFile") -> int:
+    """Those that are neither samples nor tags, in a format whose stale header is not mended. 0 if unknown."""
+    is_followed_by_junk = "Unknown chunk marker" in file.extra_info
+    if file.subtype not in _SAMPLE_BYTES or not (
+        file.format == "AU" or (file.format == "AIFF" and is_followed_by_junk)
+    ):
+        return 0
+    return int(path.stat().st_size - file.frames * file.channels * _SAMPLE_BYTES[file.subtype])
 
 
 def pieces(path: Path, raw: RawFormat | None, findings: Findings) -> Iterator[Piece]:
@@ -41,6 +67,8 @@ def pieces(path: Path, raw: RawFormat | None, findings: Findings) -> Iterator[Pi
             findings.sample_rate = file.samplerate
             findings.expected = file.frames / file.samplerate if file.frames < _UNKNOWN_LENGTH else 0
             findings.ends_early = _log_shows_truncation(file.extra_info)
+            if (unread := _unread_bytes(path, file)) > _MOST_HEADER_BYTES:
+                findings.remarks.append(_STALE_NOTE.format(unread))
             while len(block := file.read(BLOCK_SAMPLES, dtype="float32", always_2d=True)):
                 yield Piece(block, file.samplerate)
             is_short = findings.expected - findings.position > _MOST_MISSING_SECONDS
