@@ -5,7 +5,8 @@ import pytest
 
 import vadgui
 from tests.support import RATE, configured, in_noise, white
-from vadgui.detectors.papers.ltsv import adaptive_threshold, long_term_variability
+from vadgui.detectors.papers.ltsv.thresholds import adaptive_threshold
+from vadgui.detectors.papers.ltsv.variability import long_term_variability
 
 
 def plain_ltsv(samples, first, averaged=20, window=30):

@@ -1,0 +1,103 @@
+"""The grey model's account of one frame."""
+
+import numpy as np
+
+from vadgui.detectors.contract import Moment
+from vadgui.detectors.figures import Explanation, Figure, Series
+from vadgui.detectors.papers.gvad.model import HOP, RATE, reach_of, samples_and_errors, threshold_for
+from vadgui.dsp.framing import mirrored
+
+# All are our choices.
+_CLOSE_UP = slice(HOP // 4, 3 * HOP // 4)
+"""The middle 5 ms of the frame: few enough samples to tell apart."""
+_NEIGHBOURS = 100
+"""Frames on either side in the threshold's figure."""
+_CURVE_POINTS = 50
+
+_TIME_LABEL = "From the frame's centre (ms)"
+_AMPLITUDE_LABEL = "Amplitude (FS)"
+
+
+def explanation_of(moment: Moment) -> Explanation:
+    samples, errors = _segment(moment)
+    milliseconds = (np.arange(len(samples)) - (len(samples) - 1) / 2) * 1000 / RATE
+    noise = moment.settings["scale"] * errors
+    close_up = np.arange(HOP)[_CLOSE_UP] + reach_of(moment.settings) * HOP
+    figures = [
+        _fit_figure(milliseconds[close_up], samples[close_up], errors[close_up]),
+        _parts_figure(milliseconds, samples - noise, noise),
+        _threshold_figure(moment),
+    ]
+    return Explanation(figures, _text(moment))
+
+
+def _segment(moment: Moment) -> tuple[np.ndarray, np.ndarray]:
+    """The samples and errors of the frame's segment. Beyond the recording's ends, its hops are mirrored."""
+    count = -(-len(moment.signal.samples) // HOP)
+    own, reach = min(moment.frame, count - 1), reach_of(moment.settings)
+    hops = mirrored(np.arange(count), own - reach, own + reach + 1)
+    first, stop = int(hops.min()), int(hops.max()) + 1
+    samples, errors = samples_and_errors(moment.signal.samples, moment.settings, first, stop)
+    return samples.reshape(-1, HOP)[hops - first].ravel(), errors.reshape(-1, HOP)[hops - first].ravel()
+
+
+def _text(moment: Moment) -> str:
+    signal, noise = moment.analysis.signal[moment.frame], moment.analysis.noise[moment.frame]
+    snr = moment.decision.traces["snr"].values[moment.frame]
+    eta = threshold_for(noise, moment.settings)
+    text = (
+        f"The signal is estimated at {10 * np.log10(signal):.1f} dBFS and the noise at "
+        f"{10 * np.log10(noise):.1f} dBFS: an SNR of {snr:.1f} dB, where η is {eta:.1f} dB."
+    )
+    return text.replace("-", "−")
+
+
+def _fit_figure(milliseconds: np.ndarray, samples: np.ndarray, errors: np.ndarray) -> Figure:
+    return Figure(
+        "Samples and the grey fit",
+        [
+            Series("Fit", milliseconds, samples - errors, role="model"),
+            Series("Samples", milliseconds, samples, kind="points"),
+        ],
+        help="Each few samples get their own exponential (eq. 8 and 9). It follows any smooth sound, be it "
+        "a vowel or a rumble, and misses a rough one, be it hiss or an s.",
+        x_label=_TIME_LABEL,
+        y_label=_AMPLITUDE_LABEL,
+    )
+
+
+def _parts_figure(milliseconds: np.ndarray, signal: np.ndarray, noise: np.ndarray) -> Figure:
+    return Figure(
+        "What is left as noise",
+        [
+            Series("Signal", milliseconds, signal, role="speech"),
+            Series("Noise", milliseconds, noise, role="noise"),
+        ],
+        help="The whole segment. The noise is α times what the fit missed, and the signal is the rest. The "
+        "SNR is the ratio of their variances.",
+        x_label=_TIME_LABEL,
+        y_label=_AMPLITUDE_LABEL,
+    )
+
+
+def _threshold_figure(moment: Moment) -> Figure:
+    snr = moment.decision.traces["snr"]
+    near = slice(max(moment.frame - _NEIGHBOURS, 0), moment.frame + _NEIGHBOURS + 1)
+    own = slice(moment.frame, moment.frame + 1)
+    levels, own_level = (10 * np.log10(moment.analysis.noise[each]) for each in (near, own))
+    curve = np.linspace(levels.min() - 1, levels.max() + 1, _CURVE_POINTS)
+    threshold = threshold_for(10 ** (curve / 10), moment.settings) + moment.settings["threshold"]
+    return Figure(
+        "SNR against the threshold",
+        [
+            Series(
+                "Within 1 s", levels, snr.values[near], kind="points", role="faint", times=snr.times[near]
+            ),
+            Series("η", curve, threshold, role="limit"),
+            Series("Now", own_level, snr.values[own], kind="points", role="moment"),
+        ],
+        help="Each point is a segment; those above the line are speech, before the running median. The line "
+        "is η with the margin, which falls as the noise rises. Click a point to go there.",
+        x_label="Estimated noise (dBFS)",
+        y_label="SNR (dB)",
+    )

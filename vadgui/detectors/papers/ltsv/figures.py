@@ -1,0 +1,189 @@
+"""LTSV's account of one frame, and its map of entropies."""
+
+import math
+
+import numpy as np
+
+from vadgui.detectors.contract import Moment, Signal
+from vadgui.detectors.figures import Explanation, Figure, Map, Role, Series
+from vadgui.detectors.papers.ltsv.thresholds import Thresholds, buffers_before
+from vadgui.detectors.papers.ltsv.variability import Variability, entropies, frequencies_of
+from vadgui.detectors.papers.ltsv.voting import VotedDecision, Voting
+from vadgui.detectors.parameters import Settings
+from vadgui.dsp.blocks import BLOCK_FRAMES
+
+ENTROPY_MAP = Map(
+    "entropy",
+    "Entropy",
+    unit="nat",
+    help="Each frequency's entropy over the long window (eq. 2): log R where the sound is steady, and less "
+    "where it changes. The LTSV is the variance of one column.",
+)
+_LTSV_LABEL = "LTSV (nat²)"
+# Both are our choices.
+_HISTOGRAM_BINS = 40
+_MOST_COUNTED = 50_000
+"""A longer recording gives the histogram evenly spaced windows, so that a click stays quick."""
+
+
+def explanation_of(moment: Moment) -> Explanation:
+    """All but the votes show the long window in the middle of the frame's voters."""
+    assert isinstance(moment.decision, VotedDecision)
+    thresholds = moment.decision.thresholds
+    voting = Voting.of(moment.analysis, moment.settings)
+    window = int(voting.middle_of(np.array(moment.frame)))
+    figures = [_entropy_figure(moment, window)]
+    text = "γ is fixed, as in the paper's LTSV-opt."
+    if thresholds.free is not None:
+        size = moment.settings["buffer"]
+        buffers = buffers_before(window, moment.analysis.ltsv, thresholds.free, thresholds.noise_only, size)
+        figures.append(_buffer_figure(moment.analysis, window, thresholds, *buffers))
+        text = _threshold_text(moment, window, float(thresholds.free[window]), thresholds, *buffers)
+    figures.append(_vote_figure(moment, voting, thresholds))
+    figures.append(_histogram_figure(moment, window, thresholds))
+    return Explanation(figures, text)
+
+
+def _threshold_text(
+    moment: Moment, window: int, free: float, thresholds: Thresholds, speech: np.ndarray, noise: np.ndarray
+) -> str:
+    ltsv, threshold = moment.analysis.ltsv, thresholds.values[window]
+    if not len(speech) or not len(noise):
+        empty = "noise" if len(speech) else "speech"
+        return f"γ is still at its start of {threshold:.3g}, since the {empty} buffer is empty."
+    text = (
+        f"Eq. 7 puts γ at {free:.3g}, {moment.settings['threshold_mix']:.0%} of the way from the noise "
+        f"buffer's highest value ({ltsv[noise].max():.3g}) to the speech buffer's lowest "
+        f"({ltsv[speech].min():.3g})"
+    )
+    return f"{text}." if free == threshold else f"{text}; the leash holds it at {threshold:.3g}."
+
+
+def _entropy_figure(moment: Moment, window: int) -> Figure:
+    settings = moment.settings
+    hertz = frequencies_of(settings)
+    entropy = entropies(moment.signal.samples, settings, moment.analysis.gain, window, window + 1)[0]
+    mean, deviation = float(entropy.mean()), float(entropy.std())
+    low, high = np.full(2, mean - deviation), np.full(2, mean + deviation)
+    return Figure(
+        "Entropy by frequency",
+        [
+            Series("Mean ± √LTSV", hertz[[0, -1]], high, kind="band", role="model", low=low),
+            Series("Entropy ξ", hertz, entropy),
+        ],
+        help="A frequency whose level is steady over the long window has the entropy log R, and one that "
+        "changes has less. The LTSV is the variance of this curve, so a sound that changes all frequencies "
+        "alike scores low.",
+        x_label="Frequency (Hz)",
+        y_label="Entropy (nat)",
+        y_marks={"log R": math.log(settings["window_frames"])},
+    )
+
+
+def _points(name: str, role: Role, x: np.ndarray, windows: np.ndarray, analysis: Variability) -> Series:
+    return Series(name, x, analysis.ltsv[windows], kind="points", role=role, times=analysis.times_of(windows))
+
+
+def _buffer_figure(
+    analysis: Variability, window: int, thresholds: Thresholds, speech: np.ndarray, noise: np.ndarray
+) -> Figure:
+    series = [
+        _points("Speech", "speech", np.arange(-len(speech), 0), speech, analysis),
+        _points("Noise", "noise", np.arange(-len(noise), 0), noise, analysis),
+        _points("Now", "moment", np.zeros(1), np.array([window]), analysis),
+    ]
+    return Figure(
+        "The two buffers",
+        [each for each in series if len(each.x)],
+        help="The latest long windows that eq. 7 took for speech, and for noise. It sets γ between the "
+        "highest noise and the lowest speech, unless the leash holds γ back. Click a point to go there.",
+        x_label="Place in the buffer (windows)",
+        y_label=_LTSV_LABEL,
+        y_log=True,
+        y_marks={"γ": float(thresholds.values[window])},
+    )
+
+
+def _vote_figure(moment: Moment, voting: Voting, thresholds: Thresholds) -> Figure:
+    analysis: Variability = moment.analysis
+    windows = voting.windows_for(moment.frame, moment.frame + 1)
+    places = np.arange(1, voting.voters + 1)
+    limits = thresholds.values[windows]
+    is_speech = analysis.ltsv[windows] > limits
+    series = [
+        Series("γ", places, limits, role="limit"),
+        _points("Speech", "speech", places[is_speech], windows[is_speech], analysis),
+        _points("Noise", "noise", places[~is_speech], windows[~is_speech], analysis),
+    ]
+    return Figure(
+        f"Votes: {np.count_nonzero(is_speech)} of {voting.voters}, {voting.needed} needed",
+        [each for each in series if len(each.x)],
+        help="Each point is a long window over this frame, 10 ms after the one before it. Those above γ vote "
+        "for speech.",
+        x_label="Long window (number)",
+        y_label=_LTSV_LABEL,
+        y_log=True,
+    )
+
+
+def _window_classes(labels: np.ndarray, windows: np.ndarray, span: int) -> list[tuple[str, Role, np.ndarray]]:
+    """Which windows hold noise alone, both, or speech alone. Those with an unknown frame are in no class."""
+    stops = np.minimum(windows + span, len(labels))
+
+    def count(label: int) -> np.ndarray:
+        running = np.r_[np.int32(0), np.cumsum(labels == label, dtype=np.int32)]
+        return running[stops] - running[np.minimum(windows, len(labels))]
+
+    noise, speech = count(0), count(1)
+    is_known = noise + speech == stops - windows
+    return [
+        ("Noise", "noise", is_known & (speech == 0)),
+        ("Mixed", "faint", is_known & (speech > 0) & (noise > 0)),
+        ("Speech", "speech", is_known & (noise == 0)),
+    ]
+
+
+def _histogram_figure(moment: Moment, window: int, thresholds: Thresholds) -> Figure:
+    """The paper's figures 1 to 4, for this recording."""
+    analysis: Variability = moment.analysis
+    windows = np.arange(0, len(analysis.ltsv), math.ceil(len(analysis.ltsv) / _MOST_COUNTED))
+    classes, source = [], "the reference"
+    if moment.reference is not None:
+        classes = _window_classes(moment.reference, windows, analysis.span)
+    if not any(members.any() for _, _, members in classes):
+        classes, source = _window_classes(moment.decision.speech, windows, analysis.span), "own decisions"
+
+    logarithms = np.log10(analysis.ltsv[windows])
+    edges = np.histogram_bin_edges(logarithms, _HISTOGRAM_BINS)
+    centres = (edges[:-1] + edges[1:]) / 2
+    series = [
+        Series(name, centres, 100 * np.histogram(logarithms[members], edges)[0] / members.sum(), role=role)
+        for name, role, members in classes
+        if members.any()
+    ]
+    return Figure(
+        f"Windows, by {source}",
+        series,
+        help=f"The LTSV of the recording's long windows, classed by {source}: noise alone, speech "
+        "throughout, or mixed. Where noise and speech overlap, no threshold can part them.",
+        x_label="log10 LTSV",
+        y_label="Share of the class (%)",
+        x_marks={"γ": math.log10(thresholds.values[window]), "now": math.log10(analysis.ltsv[window])},
+    )
+
+
+def entropy_map(
+    frames: np.ndarray, signal: Signal, analysis: Variability, settings: Settings
+) -> tuple[np.ndarray, np.ndarray]:
+    """The frequencies, and the entropies of the long window that is centred on each frame."""
+    hertz = frequencies_of(settings)
+    windows = np.clip(frames - analysis.span // 2, 0, len(analysis.ltsv) - 1)
+    values = np.empty((len(frames), len(hertz)), np.float32)
+    # Windows that overlap share their spectra, so they are measured together, up to a block at a time.
+    is_apart = (np.diff(windows) > analysis.span) | (np.diff(windows // BLOCK_FRAMES) > 0)
+    for rows in np.split(np.arange(len(frames)), np.flatnonzero(is_apart) + 1) if len(frames) else ():
+        signal.progress(rows[0] / len(frames))
+        first, last = int(windows[rows[0]]), int(windows[rows[-1]])
+        block = entropies(signal.samples, settings, analysis.gain, first, last + 1)
+        values[rows] = block[windows[rows] - first]
+    return hertz, values

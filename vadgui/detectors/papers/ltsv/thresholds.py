@@ -1,0 +1,114 @@
+"""The threshold γ of each long window (section 4)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.detectors.papers.ltsv.variability import LEAST_LTSV, Variability
+from vadgui.detectors.parameters import AUTO, Settings
+from vadgui.dsp.grid import FRAME_RATE
+from vadgui.dsp.jit import kernel
+from vadgui.dsp.threshold import split
+
+_START_WINDOWS = 100
+"""The paper takes this many long windows at the start for noise (section 4)."""
+
+# The rest are our choices.
+_LEAST_THRESHOLD = 10 * LEAST_LTSV
+"""Keeps digital silence below the threshold."""
+_ABOVE_STEADY = 2
+"""A threshold from a split is at least this many times steady noise's LTSV, so noise alone stays noise."""
+_SURELY_SPEECH = -1.5
+"""A threshold from a split is at most this log10 LTSV, so speech alone stays speech."""
+_SPLIT_SHARE = 0.4
+"""Where the split lies from the lower class (0) to the upper (1): nearer the noise, to keep weak speech."""
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """`values` has γ for each long window. `free` is what eq. 7 gave before the leash, or None if γ is fixed.
+
+    The first `noise_only` windows are noise by assumption.
+    """
+
+    values: np.ndarray
+    free: np.ndarray | None = None
+    noise_only: int = 0
+
+
+@kernel
+def adaptive_threshold(ltsv: np.ndarray, start: float, noise_only: int, mix: float, size: int) -> np.ndarray:
+    """Eq. 7, from buffers of the last `size` values that were called speech and noise.
+
+    The first `noise_only` values are noise by assumption. Until both buffers hold a value, `start` holds.
+    """
+    thresholds = np.empty(len(ltsv))
+    speech = np.full(size, np.inf)
+    noise = np.full(size, -np.inf)
+    least_speech, most_noise = np.inf, -np.inf
+    speech_count = 0
+    noise_count = 0
+    for window in range(len(ltsv)):
+        value = ltsv[window]
+        if speech_count and noise_count:
+            thresholds[window] = mix * least_speech + (1 - mix) * most_noise
+        else:
+            thresholds[window] = start
+        # A buffer is searched anew only when its extreme drops out of it.
+        if window >= noise_only and value > thresholds[window]:
+            dropped = speech[speech_count % size]
+            speech[speech_count % size] = value
+            least_speech = speech.min() if dropped == least_speech else min(least_speech, value)
+            speech_count += 1
+        else:
+            dropped = noise[noise_count % size]
+            noise[noise_count % size] = value
+            most_noise = noise.max() if dropped == most_noise else max(most_noise, value)
+            noise_count += 1
+    return thresholds
+
+
+def thresholds_of(analysis: Variability, settings: Settings) -> Thresholds:
+    """γ for each long window: the user's number, or eq. 7 held within `leash` of where it starts."""
+    ltsv = analysis.ltsv
+    if settings["threshold"] != AUTO:
+        return Thresholds(np.full(len(ltsv), settings["threshold"]))
+    noise_only = 0
+    if settings["start"] == "beginning":
+        noise_only = min(_START_WINDOWS, len(ltsv))
+        start = _start_above(ltsv[:noise_only], settings)
+    elif analysis.noise_range:
+        start = _start_above(_within(analysis, *analysis.noise_range), settings)
+    else:
+        start = _start_from_split(analysis)
+    free = adaptive_threshold(ltsv, start, noise_only, settings["threshold_mix"], settings["buffer"])
+    return Thresholds(np.clip(free, start / settings["leash"], start * settings["leash"]), free, noise_only)
+
+
+def _start_above(noise_ltsv: np.ndarray, settings: Settings) -> float:
+    """The paper's first threshold, γ = μ + p σ of the noise's LTSV."""
+    return max(noise_ltsv.mean() + settings["start_margin"] * noise_ltsv.std(), _LEAST_THRESHOLD)
+
+
+def _start_from_split(analysis: Variability) -> float:
+    """Our first threshold where no stretch is known to be noise: between the two classes of log LTSV."""
+    log_ltsv = np.log10(np.maximum(analysis.ltsv, analysis.steady))
+    least = math.log10(_ABOVE_STEADY * analysis.steady)
+    return 10 ** split(log_ltsv, least=least, most=_SURELY_SPEECH, share=_SPLIT_SHARE)
+
+
+def _within(analysis: Variability, start: float, end: float) -> np.ndarray:
+    """The LTSV of the long windows that lie wholly between two times in seconds, or else of one window."""
+    first = min(round(start * FRAME_RATE), len(analysis.ltsv) - 1)
+    stop = round(end * FRAME_RATE) - analysis.span + 1
+    return analysis.ltsv[first : max(stop, first + 1)]
+
+
+def buffers_before(
+    window: int, ltsv: np.ndarray, free: np.ndarray, noise_only: int, size: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The windows in the speech buffer and in the noise buffer when `window` was tested, oldest first."""
+    is_speech = ltsv[:window] > free[:window]
+    is_speech[:noise_only] = False
+    return np.flatnonzero(is_speech)[-size:], np.flatnonzero(~is_speech)[-size:]
