@@ -103,6 +103,14 @@ def test_nothing_is_added_beyond_the_limits(user, talk, pick, monkeypatch):
     assert "2 tiers" in user.said and len(held.document.tiers) == 1
 
 
+def test_the_lanes_show_with_as_many_tiers_as_the_limit(start, talk):
+    talk.with_suffix(".txt").unlink()
+    rows = (f"SPEAKER talk 1 {n / 100} 0.5 <NA> <NA> s{n} <NA> <NA>\n" for n in range(MOST_TIERS))
+    talk.with_suffix(".rttm").write_text("".join(rows))
+    user = start(talk)
+    assert len(user.lanes.lanes) > MOST_TIERS and not user.lanes.waveform.visibleRegion().isEmpty()
+
+
 def test_labels_with_too_many_speakers_are_refused(start, talk, pick):
     talk.with_suffix(".txt").unlink()
     rows = (f"SPEAKER talk 1 {n / 100} 0.5 <NA> <NA> s{n} <NA> <NA>\n" for n in range(MOST_TIERS + 1))

@@ -27,7 +27,8 @@ SCORE_SUFFIXES = (".npy", ".frame")
 """Those that labels never have."""
 FRAME_TIMES = ("starts", "centres")
 NO_TIMES = "It has no times"
-"""How the note on such a file begins."""
+TIMES_MEAN = "Its times are taken as the"
+"""How the notes begin that tell of what a `Timing` can change."""
 MOST_BYTES = 100_000_000
 _NPY_MARK = b"\x93NUMPY"
 _USUAL_STEPS_MS = (
@@ -222,7 +223,7 @@ def _by_times(name: str, found: _Columns, duration: float, timing: Timing, notes
     else:
         is_centred = "cent" in found.time_name or abs(times[0] - usual / 2) < usual / 10
         meaning = timing.times or ("centres" if is_centred else "starts")
-        notes.append(f"Its times are taken as the {meaning} of frames of {1000 * usual:.4g} ms.")
+        notes.append(f"{TIMES_MEAN} {meaning} of frames of {1000 * usual:.4g} ms.")
         starts = times - usual / 2 if meaning == "centres" else times
         ends = starts + 2 * usual  # a longer distance to the next row is a gap
         ends = np.where(np.r_[starts[1:], np.inf] < ends - usual / 10, ends, starts + usual)

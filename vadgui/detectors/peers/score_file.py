@@ -8,7 +8,7 @@ from vadgui.detectors.parts.thresholding import by_threshold
 from vadgui.labels.formats.scores import Values
 from vadgui.labels.frame_scores import FrameScores
 
-DEAF = "Added noise does not change these scores."
+DEAF = "Added noise does not change these scores, and added silence counts as no speech."
 
 
 class ScoreFile(Detector):

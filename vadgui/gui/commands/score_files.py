@@ -10,7 +10,7 @@ from vadgui.gui.dialogs.frame_timing import FrameTimingDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.labels.frame_scores import FrameScores
-from vadgui.labels.reading_scores import NO_TIMES, Timing, UnknownStep, read_scores
+from vadgui.labels.reading_scores import NO_TIMES, TIMES_MEAN, Timing, UnknownStep, read_scores
 from vadgui.workspace.runs import Run
 
 _FILTER = "Scores (*.txt *.csv *.tsv *.json *.npy *.frame)"
@@ -55,7 +55,8 @@ class ScoreFileCommands:
         scores = detector.scores
         change = partial(self._ask, path, " ".join(scores.notes), _chosen_step(scores), run)
         text = " ".join([f"{path.name} is loaded as a score for each frame.", *scores.notes, DEAF])
-        self._shell.say(text, {"Change the timing…": change} if scores.notes else {})
+        is_assumed = any(note.startswith((NO_TIMES, TIMES_MEAN)) for note in scores.notes)
+        self._shell.say(text, {"Change the timing…": change} if is_assumed else {})
 
     def _ask(self, path: Path, text: str, step: float | None, replacing: Run | None) -> None:
         dialog = FrameTimingDialog(self._shell.window, text, step)

@@ -25,6 +25,8 @@ from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
 _ROOM_FOR_A_PLOT = 68
+_TALLEST_LANE = 10_000
+"""Pixels. A splitter sums its widgets' greatest heights, which at Qt's default overflows with 128 of them."""
 
 
 @dataclass(frozen=True)
@@ -269,6 +271,7 @@ class LaneStack(QWidget):
             if lane not in self.lanes and lane not in self._fixed:
                 lane.hovered.connect(partial(self._read_out, lane))
             if self._splitter.widget(index) is not lane:
+                lane.setMaximumHeight(min(lane.maximumHeight(), _TALLEST_LANE))
                 self._splitter.insertWidget(index, lane)
                 self._splitter.setStretchFactor(index, int(lane.grows))
                 lane.invalidate()
