@@ -1,34 +1,51 @@
-"""Finding start, end and text among the named fields of a table or of JSON objects."""
+"""Finding the role of each field of a table or of JSON objects: start, end, text and the others."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from vadgui.errors import VadguiError
-from vadgui.labels.formats.model import SECONDS, FileTier, LabelFile, checked_row
-from vadgui.labels.formats.text import is_whole, required_time
-from vadgui.labels.segments import Row
+from vadgui.errors import VadguiError, listed
+from vadgui.labels.formats.layouts import Conventions
 
-_ROLES = {
+ROLES = ("start", "end", "duration", "text", "words", "speaker", "tier", "recording", "channel")
+"""Those that a user can name. `text` holds classes, such as "noise"; `words` holds what was said."""
+NAME_THE_COLUMNS = "if it is a table, name its columns with --columns, as in start=2,end=3,text=4"
+SAMPLE_ROWS = 200
+"""How many rows are looked at to tell a layout."""
+Cells = Sequence[str]
+
+_WORD_NAMES = ("word", "words", "transcript", "transcription", "sentence", "token")
+_NAMES = {
     "start": ("start", "begin", "onset", "from", "tmin", "xmin", "tbeg", "beg", "t0", "starts"),
     "end": ("end", "stop", "offset", "to", "tmax", "xmax", "tend", "finish", "ends"),
     "duration": ("duration", "dur", "length", "tdur"),
-    "text": ("label", "labels", "class", "category", "type", "event", "eventlabel", "isspeech", "speech",
-             "text", "annotation", "word", "transcript", "speaker", "name"),
+    "text": ("label", "labels", "class", "category", "vad", "sad", "vadlabel", "type", "event", "eventlabel",
+             "isspeech", "speech", "hasspeech", "isvoice", "voiceactivity", "speechactivity", "classname",
+             "text", "annotation", *_WORD_NAMES, "speaker", "name", "activity", "decision", "tag", "tags"),
     "recording": ("file", "filename", "recording", "recordingid", "fileid", "uri", "audio", "path"),
     "tier": ("tier", "tiername"),
-    "speaker": ("speaker", "speakerid", "speakername", "spk", "spkr", "talker"),
+    "speaker": ("speaker", "speakerid", "speakername", "speakerlabel", "spk", "spkid", "spkr", "talker"),
     "channel": ("channel", "chan", "ch"),
 }  # fmt: skip
+_FILE_HEADER = re.compile(
+    r"(?:(?:source|input)?(?:audio|wave?|sound|media|video|recording|reco?|file)(?:file)?|fname|ytid)"
+    r"(?:name|path|id|url|key)?"
+)
+_SESSION_HEADER = re.compile(r"(?:session|meeting|call|conversation|episode|clip|utt|utterance)(?:name|id)?")
+"""These may number the rows instead, so they name recordings only if a name repeats."""
+_AUDIO_FILE = re.compile(r"\.(?:wav|flac|ogg|opus|mp[34]|m4a|aac|aiff?|sph|wma|amr|mkv|mov|webm)(?:\?|$)", re.I)
 _UNIT_WORDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), "milliseconds"),
     **dict.fromkeys(("sample", "samples"), "samples"),
 }
+_ELAN_SECONDS = re.compile(r"(?:hh:mm:)?ss\.ms(?:ec)?$")
+_NO_CONVENTIONS = Conventions()
 
 
 def _meaning(header: str) -> tuple[str, str]:
     """A header without its unit and filler words, and that unit."""
+    header = _ELAN_SECONDS.sub("seconds", header)
     words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
     unit = next((_UNIT_WORDS[word] for word in words if word in _UNIT_WORDS), "")
     name = "".join(
@@ -37,75 +54,146 @@ def _meaning(header: str) -> tuple[str, str]:
     return name.removesuffix("time"), unit
 
 
+def cell_at(cells: Cells, index: int) -> str:
+    return cells[index].strip() if index < len(cells) else ""
+
+
+def recording_column(headers: Cells, sample: Sequence[Cells], taken: set[int]) -> int | None:
+    """The first that is not `taken` and names recordings, by its header or by the audio files in it."""
+    for index, header in enumerate(headers):
+        name = _meaning(header)[0]
+        values = [value for cells in sample if (value := cell_at(cells, index))]
+        repeats = len(set(values)) < len(values)
+        holds_files = bool(values) and all(map(_AUDIO_FILE.search, values))
+        by_header = _FILE_HEADER.fullmatch(name) or (repeats and _SESSION_HEADER.fullmatch(name))
+        if index not in taken and (by_header or holds_files):
+            return index
+    return None
+
+
+def _suggested_roles(headers: Cells, sample: Sequence[Cells]) -> dict[str, int]:
+    names = [_meaning(header)[0] for header in headers]
+    indices = {}
+    for role, words in _NAMES.items():
+        if found := next((word for word in words if word in names), None):
+            indices[role] = names.index(found)
+    if "start" not in indices and "duration" in indices and "offset" in names:
+        indices["start"] = names.index("offset")
+        if indices["end"] == indices["start"]:
+            del indices["end"]
+    text_name = names[indices["text"]] if "text" in indices else ""
+    if "recording" not in indices:
+        taken = {index for index in indices.values() if names[index] != "name"}
+        if (index := recording_column(headers, sample, taken)) is not None:
+            indices = {role: at for role, at in indices.items() if at != index} | {"recording": index}
+    if text_name in _WORD_NAMES or (text_name == "text" and "speaker" in indices):
+        indices["words"] = indices.pop("text")
+    return indices
+
+
+def parse_columns(columns: str) -> dict[str, str]:
+    """From "start=2,text=name" to the column of each role: its number from 1, or its header."""
+    named: dict[str, str] = {}
+    for pair in columns.split(","):
+        role, _, column = (part.strip() for part in pair.partition("="))
+        if role not in ROLES or not column or role in named:
+            raise VadguiError(
+                f"--columns takes ROLE=COLUMN, once for each role, not {pair[:40]!r}; "
+                f"the roles are {', '.join(ROLES)}"
+            )
+        named[role] = column
+    if "start" not in named or not named.keys() & {"end", "duration"}:
+        raise VadguiError("the columns need a start, and an end or a duration")
+    if named.keys() >= {"text", "words"}:
+        raise VadguiError("the columns can have a text or words, but not both")
+    return named
+
+
+def column_index(column: str, headers: Cells) -> int | None:
+    if re.fullmatch(r"[1-9][0-9]{0,3}", column):
+        return int(column) - 1 if int(column) <= len(headers) else None
+    folded = [header.strip().casefold() for header in headers]
+    return folded.index(column.casefold()) if column.casefold() in folded else None
+
+
 @dataclass(frozen=True)
 class Fields:
-    """The index of each role's field, and the unit that the names give."""
+    """The index of each role's field. Words have the role "text" here, and `texts_are_words` tells them."""
 
     indices: dict[str, int]
-    unit: str
-    unused: list[str]
+    headers: Cells
+    texts_are_words: bool = False
+    conventions: Conventions = _NO_CONVENTIONS
 
     @classmethod
-    def among(cls, headers: Sequence[str]) -> "Fields | None":
-        """None unless there is a start, and an end or a duration."""
-        names, units = zip(*map(_meaning, headers), strict=True) if headers else ((), ())
-        indices = {}
-        for role, words in _ROLES.items():
-            if found := next((word for word in words if word in names), None):
-                indices[role] = names.index(found)
-        if "start" not in indices and "duration" in indices and "offset" in names:  # as in NeMo's manifests
-            indices["start"] = names.index("offset")
-            indices = {role: i for role, i in indices.items() if role != "end" or i != indices["start"]}
-        if "start" not in indices or not indices.keys() & {"end", "duration"}:
-            return None
-        other = indices.get("end", indices.get("duration", 0))
-        if len(given := {units[indices["start"]], units[other]} - {""}) > 1:
-            raise VadguiError(f"{headers[indices['start']]!r} and {headers[other]!r} are in different units")
+    def of(
+        cls, roles: Mapping[str, int], headers: Cells, conventions: Conventions = _NO_CONVENTIONS
+    ) -> "Fields":
+        indices = dict(roles)
+        words = indices.pop("words", None)
+        texts_are_words = words is not None and indices.setdefault("text", words) == words
         if "tier" in indices:
             indices.pop("speaker", None)
-        in_rows = {index for role, index in indices.items() if role not in ("speaker", "channel")}
-        unused = [header for i, header in enumerate(headers) if header and i not in in_rows]
-        return cls(indices, given.pop() if given else "", unused)
+        return cls(indices, headers, texts_are_words, conventions)
+
+    @classmethod
+    def among(
+        cls,
+        headers: Cells,
+        sample: Sequence[Cells] = (),
+        known: Mapping[str, str] | None = None,
+        conventions: Conventions = _NO_CONVENTIONS,
+    ) -> "Fields | None":
+        """By their names, but for the roles whose header is `known`. None without a start and an end."""
+        folded = [header.strip().casefold() for header in headers]
+        given = {role: folded.index(name) for role, name in (known or {}).items() if name in folded}
+        suggested = _suggested_roles(headers, sample)
+        if "words" in given:
+            suggested.pop("text", None)
+        roles = {role: index for role, index in suggested.items() if index not in given.values()} | given
+        has_start = "start" in roles or conventions.default_start
+        return cls.of(roles, headers, conventions) if has_start and roles.keys() & {"end", "duration"} else None
+
+    @classmethod
+    def named(cls, columns: str, headers: Cells) -> "Fields":
+        """As the user has named them."""
+        roles = {}
+        for role, column in parse_columns(columns).items():
+            if (index := column_index(column, headers)) is None:
+                raise VadguiError(f"has no column {column[:40]!r}; it has {listed(list(headers))}")
+            roles[role] = index
+        if len(set(roles.values())) < len(roles):
+            raise VadguiError("one column cannot have two roles")
+        return cls.of(roles, headers)
+
+    @property
+    def roles(self) -> dict[str, int]:
+        """As a user would name them."""
+        roles = {role: index for role, index in self.indices.items() if role in ROLES}
+        if self.texts_are_words:
+            roles["words"] = roles.pop("text")
+        elif self.text_is_speaker:
+            del roles["text"]
+        return roles
+
+    @property
+    def end_role(self) -> str:
+        return "end" if "end" in self.indices else "duration"
+
+    @property
+    def unit(self) -> str:
+        """The one that the layout or the headers give, if any."""
+        names = [self.headers[self.indices[role]] for role in ("start", self.end_role) if role in self.indices]
+        if len(given := {_meaning(name)[1] for name in names} - {""}) > 1:
+            raise VadguiError(f"{names[0]!r} and {names[1]!r} are in different units")
+        return self.conventions.unit or (given.pop() if given else "")
 
     @property
     def text_is_speaker(self) -> bool:
         return "speaker" in self.indices and self.indices["speaker"] == self.indices.get("text")
 
-    def read(
-        self, kind: str, records: Iterable[tuple[str, Sequence[str]]], open_units: tuple[str, ...]
-    ) -> LabelFile:
-        """`records` pairs a place in the file with its fields.
-
-        Whole numbers may be in any of `open_units`.
-        """
-        tiers: dict[str, list[Row]] = {}
-        all_tiers: dict[tuple[str, str, str], FileTier] = {}
-        whole, has_end = True, "end" in self.indices
-        for place, (where, record) in enumerate(records):
-            cells = {role: record[i].strip() if i < len(record) else "" for role, i in self.indices.items()}
-            words = cells["start"], cells["end" if has_end else "duration"]
-            start, second = (required_time(word, where) for word in words)
-            whole = whole and all(map(is_whole, words))
-            row = checked_row(start, second if has_end else start + second, cells.get("text", ""), where)
-            group = cells.get("recording", cells.get("tier", ""))
-            tiers.setdefault(group, []).append(row)
-            name = cells.get("tier", cells.get("speaker", ""))
-            channel = cells.get("channel", "")
-            if (key := (group, name, channel)) not in all_tiers:
-                title = f"{name}\t{channel}" if channel else name
-                all_tiers[key] = FileTier(
-                    title, name, group=group, channel_field=channel, speaker="speaker" in self.indices
-                )
-            all_tiers[key].rows.append((*row[:2], "") if self.text_is_speaker else row)
-            all_tiers[key].places.append(place)
-        units = (self.unit,) if self.unit else open_units if whole else SECONDS
-        extras = [f"the field {name!r}" for name in self.unused]
-        return LabelFile(
-            kind,
-            tiers or {"": []},
-            units,
-            by_recording="recording" in self.indices,
-            texts_are_classes=not self.text_is_speaker,
-            extras=extras,
-            all_tiers=list(all_tiers.values()),
-        )
+    @property
+    def unused(self) -> list[str]:
+        """The headers of what is no part of a row."""
+        in_rows = {index for role, index in self.indices.items() if role not in ("speaker", "channel")}
+        return [header for index, header in enumerate(self.headers) if header and index not in in_rows]

@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any
 
 from vadgui.errors import VadguiError
 from vadgui.labels.document import PLAIN_TIER, Document, Tier
 from vadgui.labels.formats.fields import Fields
+from vadgui.labels.formats.json_rows import JsonTable, known_table, list_table, nested_table
 from vadgui.labels.formats.model import SECONDS, FileTier, LabelFile, check_row_count, unused_name
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Row, Segments
@@ -31,26 +31,8 @@ _LISTS = (
 )
 
 
-def _cell(value: Any) -> str:
-    return "" if value is None or isinstance(value, dict | list) else str(value)
-
-
-def _read_list(items: Any) -> LabelFile:
-    if not isinstance(items, list):
-        raise VadguiError("the JSON has no list of segments")
-    check_row_count(len(items))
-    if all(isinstance(item, list) for item in items):
-        headers, records = ["start", "end", "text"], items
-    elif all(isinstance(item, dict) for item in items):
-        headers = list(dict.fromkeys(key for item in items for key in item))[:100]
-        records = [[item.get(key) for key in headers] for item in items]
-    else:
-        raise VadguiError("the JSON's segments must all be objects, or all be [start, end] pairs")
-    if not (fields := Fields.among(headers)):
-        raise VadguiError(f"the JSON's segments need a start and an end or duration; they have {headers[:8]}")
-    numbered = ((f"segment {number}", list(map(_cell, record))) for number, record in enumerate(records, 1))
-    like_silero = set(headers) == {"start", "end"}
-    return fields.read("json", numbered, ("seconds", "samples") + ("milliseconds",) * (not like_silero))
+def _read_list(items: object) -> LabelFile:
+    return list_table(items).read()
 
 
 def _rows(items: object) -> list[Row]:
@@ -106,32 +88,64 @@ def _read_ours(document: Entries) -> LabelFile:
     except (TypeError, ValueError) as error:
         raise VadguiError(f"is damaged: {error}") from None
     file.units = SECONDS
+    file.notes = []  # fields that it does not know stay in the file
     file.texts_are_classes = False
     file.ignored = Segments.of(_rows(document.get("ignored", []))).merged()
     file.checked = Segments.of(_rows(document.get("checked", []))).merged()
     return file
 
 
-def read_json(text: str) -> LabelFile:
+def json_document(text: str) -> object:
+    """One object a line makes a list."""
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     if len(lines) > 1 and all(line.startswith("{") and line.endswith("}") for line in lines):
         text = f"[{','.join(lines)}]"
-    document = parse_json(text)
+    return parse_json(text)
+
+
+def _list_keys(document: Entries) -> list[str]:
+    """The key of the rows, or else all that hold lists."""
+    lists = [key for key, value in document.items() if isinstance(value, list)]
+    return [key for key in _LISTS if key in lists][:1] or lists
+
+
+def foreign_table(document: object) -> JsonTable:
+    """The rows of another program's JSON."""
+    if table := known_table(document):
+        return table
     if not isinstance(document, dict):
-        return _read_list(document)
+        table = list_table(document)
+        return table if table.fields else nested_table(document, _LISTS) or table
+    keys = _list_keys(document)
+    if not keys:
+        return list_table([document] if Fields.among(list(document)) else None)
+    return list_table(document[keys[0]], {"words": "text"} if keys[0] == "words" else None)
+
+
+def _read_by_recording(document: Entries, keys: list[str], columns: str) -> LabelFile:
+    files = {key: list_table(document[key]).read(columns) for key in keys}
+    return LabelFile(
+        "json",
+        {key: [row for rows in file.tiers.values() for row in rows] for key, file in files.items()},
+        min((file.units for file in files.values()), key=len),
+        by_recording=True,
+        notes=list(dict.fromkeys(note for file in files.values() for note in file.notes)),
+    )
+
+
+def read_json(text: str, columns: str = "") -> LabelFile:
+    """`columns` are the user's, and play no part in vadgui's own JSON."""
+    document = json_document(text)
+    if not isinstance(document, dict):
+        return foreign_table(document).read(columns)
     if str(document.get("format")).startswith("vadgui-"):
         return _read_ours(document)
-    lists = [key for key, value in document.items() if isinstance(value, list)]
-    known = [key for key in _LISTS if key in lists] or lists
-    if not known and Fields.among(list(document)):
-        return _read_list([document])
-    if len(known) > 1 and known[0] not in _LISTS:
-        files = {key: _read_list(document[key]) for key in known}
-        units = min((file.units for file in files.values()), key=len)
-        tiers = {key: [row for rows in file.tiers.values() for row in rows] for key, file in files.items()}
-        return LabelFile("json", tiers, units, by_recording=True)
-    file = _read_list(document[known[0]] if known else None)
-    file.extras += [f"the field {key!r}" for key in document if key != known[0]]
+    keys = _list_keys(document)
+    if len(keys) > 1 and not known_table(document):
+        return _read_by_recording(document, keys, columns)
+    table = foreign_table(document)
+    file = table.read(columns)
+    file.extras += [f"the field {key!r}" for key in document if key not in (*keys[:1], *table.headers)]
     return file
 
 

@@ -3,105 +3,159 @@
 import csv
 import io
 import itertools
+import re
+import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vadgui.errors import VadguiError
 from vadgui.files import from_cell, to_cell
 from vadgui.labels.document import PLAIN_TIER, Document
-from vadgui.labels.formats.fields import Fields
+from vadgui.labels.formats.cell_times import ungrouped
+from vadgui.labels.formats.fields import ROLES, SAMPLE_ROWS, Cells, Fields, cell_at, column_index, parse_columns
+from vadgui.labels.formats.layouts import BARE_TABLES, HEADED_TABLES, WHISPER_HEADERS, BareTable
 from vadgui.labels.formats.model import LabelFile
+from vadgui.labels.formats.records import read_records, time_cells
+from vadgui.labels.formats.table_grid import DELIMITERS, LINES_ABOVE_HEADER, Grid, Record, grid_of, records_of, rows_below, sample_of
 from vadgui.labels.formats.text import SPREADSHEET_ERROR, parse_time, seconds_text
 from vadgui.labels.reference import Reference
 
-_DELIMITERS = "\t;,| "
 _OPEN_UNITS = ("seconds", "milliseconds", "samples")
-_LINES_ABOVE_HEADER = 20
-
-
-@dataclass(frozen=True)
-class Record:
-    lines: slice
-    cells: list[str]
-
-    @property
-    def where(self) -> str:
-        return f"line {self.lines.stop}"
+_SHORTEST_WHISPER_MS = 100
+"""Rows that mostly last fewer units than this are more likely in seconds."""
+_DURATION_SLACK = 0.011
+"""How far a rounded duration may be from the end less the start."""
 
 
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
-    header: list[str]
     fields: Fields
     rows: Iterator[Record]
     """They can be gone through once."""
+    note: str = ""
+
+    @property
+    def header(self) -> Cells:
+        return self.fields.headers
 
     @property
     def width(self) -> int:
         return len(self.header)
 
     def read(self) -> LabelFile:
-        kind = "tsv" if self.delimiter == "\t" else "csv"
-        return self.fields.read(kind, ((row.where, row.cells) for row in self.rows), _OPEN_UNITS)
+        records = [(row.where, row.cells) for row in self.rows]
+        fields = self.fields
+        if by_whisper := _is_whispers(fields, [cells for _, cells in records[:SAMPLE_ROWS]]):
+            texts = {cell_at(cells, fields.indices["text"]).casefold() for _, cells in records}
+            fields = replace(fields, texts_are_words=not texts & {PLAIN_TIER, "sil"})
+        file = read_records("tsv" if self.delimiter == "\t" else "csv", fields, records, _OPEN_UNITS)
+        if by_whisper:
+            file.usual_unit = "milliseconds"
+        if self.note:
+            file.notes.insert(0, self.note)
+        return file
 
 
-def _records(text: str, delimiter: str) -> Iterator[Record]:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t"
-    )
-    first_line = 0
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield Record(slice(first_line, reader.line_num), [from_cell(cell) for cell in cells])
-            first_line = reader.line_num
-    except csv.Error as error:
-        raise VadguiError(f"line {reader.line_num}: {error}") from None
+def _is_whispers(fields: Fields, sample: list[list[str]]) -> bool:
+    if fields.headers not in WHISPER_HEADERS or "text" not in fields.indices or not sample:
+        return False
+    times = [time_cells(fields, cells) for cells in sample]
+    if not all(re.fullmatch(r"[0-9]{1,12}", cell) for pair in times for cell in pair):
+        return False
+    return statistics.median(int(end) - int(start) for start, end in times) >= _SHORTEST_WHISPER_MS
 
 
-def _below(header: list[str], records: Iterator[Record]) -> Iterator[Record]:
-    for record in records:
-        cells = record.cells
-        remark = cells[0].startswith("#") and not SPREADSHEET_ERROR.match(cells[0])
-        if cells == header or (remark and not any(parse_time(cell) for cell in cells)):
-            continue
-        if any(cell.strip() for cell in cells[len(header) :]):
-            raise VadguiError(f"{record.where} has {len(cells)} fields, but the header has {len(header)}")
-        yield record
+def _fields_under(header: Cells, sample: list[list[str]]) -> Fields | None:
+    names = {cell.strip().casefold() for cell in header}
+    for known in HEADED_TABLES:
+        if names.issuperset(known.marks):
+            return Fields.among(header, sample, known.roles, known)
+    return Fields.among(header, sample)
 
 
 def _headed_layout(text: str) -> Layout | None:
-    for delimiter in _DELIMITERS:
-        records = _records(text, delimiter)
-        for record in itertools.islice(records, _LINES_ABOVE_HEADER):
+    for delimiter in DELIMITERS:
+        records = records_of(text, delimiter)
+        for count, record in enumerate(itertools.islice(records, LINES_ABOVE_HEADER), 1):
             header = record.cells
             if any(parse_time(cell) is not None for cell in header) and delimiter in " \t":
                 break
-            if (delimiter != " " or len(header) < 6) and (fields := Fields.among(header)):
-                return Layout(delimiter, header, fields, _below(header, records))
+            if (delimiter != " " or len(header) < 6) and _fields_under(header, []):
+                fields = _fields_under(header, sample_of(text, delimiter, count))
+                return Layout(delimiter, fields, rows_below(header, records)) if fields else None
+    return None
+
+
+def _fits(known: BareTable, cells: Cells) -> bool:
+    if any(cell.strip() for cell in cells[len(known.columns) :]):
+        return False
+    times = {}
+    for index, (name, pattern) in enumerate(known.columns):
+        if not re.fullmatch(pattern, cell_at(cells, index)):
+            return False
+        times[name] = parse_time(cell_at(cells, index))
+    start, end, duration = (times.get(role) for role in ("start", "end", "duration"))
+    if start is None or end is None or duration is None:
+        return start is not None
+    return abs(end - start - duration) <= _DURATION_SLACK
+
+
+def _known_bare_layout(text: str) -> Layout | None:
+    samples = {delimiter: sample_of(text, delimiter) for delimiter in ",;\t"}
+    for known in BARE_TABLES:
+        for delimiter in known.delimiters:
+            if samples[delimiter] and all(_fits(known, cells) for cells in samples[delimiter]):
+                header = [name for name, _ in known.columns]
+                roles = {name: index for index, name in enumerate(header) if name in ROLES}
+                note = f"it has no header, and was read as {known.title}: {', '.join(roles)}"
+                rows = rows_below(header, records_of(text, delimiter))
+                return Layout(delimiter, Fields.of(roles, header, known), rows, note)
     return None
 
 
 def _bare_layout(text: str) -> Layout | None:
     """Without a header, the columns must be start, end and perhaps a text."""
     for delimiter in ";,\t":
-        first = next(_records(text, delimiter), None)
+        first = next(records_of(text, delimiter), None)
         times = [parse_time(cell) is not None for cell in first.cells] if first else []
         if times in ([True, True], [True, True, False]):
-            header = ["start", "end", "text"]
-            fields = Fields({"start": 0, "end": 1, "text": 2}, "", [])
-            return Layout(delimiter, header, fields, _below(header, _records(text, delimiter)))
+            header = ["start", "end", "label"]
+            fields = Fields({"start": 0, "end": 1, "text": 2}, header)
+            return Layout(delimiter, fields, rows_below(header, records_of(text, delimiter)))
     return None
 
 
-def layout_of(text: str) -> Layout | None:
-    return _headed_layout(text) or _bare_layout(text)
+def _rowless_grid(text: str, columns: str) -> Grid:
+    """For a table whose rows have all been deleted."""
+    for delimiter in DELIMITERS:
+        top = sample_of(text, delimiter)
+        named = parse_columns(columns).values()
+        if len(top) == 1 and all(column_index(column, top[0]) is not None for column in named):
+            return Grid(delimiter, top[0], 0, [])
+    raise VadguiError("is no table with two columns of times")
+
+
+def _named_layout(text: str, columns: str) -> Layout:
+    grid = grid_of(text) or _rowless_grid(text, columns)
+    records = itertools.islice(records_of(text, grid.delimiter), grid.skipped, None)
+    return Layout(grid.delimiter, Fields.named(columns, grid.header), rows_below(grid.header, records))
+
+
+def layout_of(text: str, columns: str = "") -> Layout | None:
+    """`columns` are the user's, as `fields.parse_columns` takes them."""
+    if columns:
+        return _named_layout(text, columns)
+    return _headed_layout(text) or _known_bare_layout(text) or _bare_layout(text)
+
+
+def read_named_table(text: str, columns: str) -> LabelFile:
+    return _named_layout(text, columns).read()
 
 
 def read_table(text: str) -> LabelFile | None:
-    """None if this is no table with a header."""
-    layout = _headed_layout(text)
+    """None if this is no table with a header, nor in a known layout without one."""
+    layout = _headed_layout(text) or _known_bare_layout(text)
     return layout.read() if layout else None
 
 

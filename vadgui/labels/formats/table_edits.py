@@ -14,7 +14,8 @@ from vadgui.labels.formats.lines import (
     split_lines,
     with_places,
 )
-from vadgui.labels.formats.model import Edit
+from vadgui.labels.formats.model import CannotHold, Edit
+from vadgui.labels.formats.cell_times import thousands_mark, ungrouped
 from vadgui.labels.formats.table import Layout, layout_of
 from vadgui.labels.formats.text import as_read, line_end_of
 
@@ -67,16 +68,18 @@ def _records(text: str, layout: Layout) -> tuple[list[str], list[int]]:
     return records + lines[done:], places
 
 
-def rewrite_table(text: str, edit: Edit, default_delimiter: str) -> tuple[str, list[str]]:
-    if not any(change.rows for change in edit.changes.tiers) and not layout_of(as_read(text)):
+def rewrite_table(text: str, edit: Edit, default_delimiter: str, named_columns: str = "") -> tuple[str, list[str]]:
+    if not any(change.rows for change in edit.changes.tiers) and not layout_of(as_read(text), named_columns):
         return text, []
     ending = line_end_of(text)
     text, restore_end = ended(text)
-    layout = layout_of(as_read(text))
+    layout = layout_of(as_read(text), named_columns)
     if layout is None:
         text += default_delimiter.join(["start", "end", "label"]) + ending
-        layout = layout_of(as_read(text))
+        layout = layout_of(as_read(text), named_columns)
     assert layout, "the header was just written"
+    if not layout.fields.conventions.writable:
+        raise CannotHold(f"vadgui cannot write to {layout.fields.conventions.title}; export the labels instead")
     columns = layout.fields.indices
     name_column = columns.get("tier", columns.get("speaker"))
     text_column = None if layout.fields.text_is_speaker else columns.get("text")
@@ -89,8 +92,9 @@ def rewrite_table(text: str, edit: Edit, default_delimiter: str) -> tuple[str, l
     records, places = _records(text, layout)
     time_columns = [columns[role] for role in ("start", "end", "duration") if role in columns]
     samples = [_Cells(records[place], layout.delimiter) for place in places[:_STYLE_SAMPLE]]
-    times = (cells[column] for cells in samples for column in time_columns)
-    style = TimeStyle.of(filter(None, times), edit.per_second)
+    times = [cells[column] for cells in samples for column in time_columns]
+    mark = thousands_mark(times)
+    style = TimeStyle.of((ungrouped(time, mark) for time in times if time), edit.per_second)
     notes += style.rounding_notes(edit)
     default = str(samples[0]) if samples else layout.delimiter.join(["-"] * layout.width) + ending
     unknown = set(range(layout.width)) - set(columns.values())
