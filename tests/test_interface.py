@@ -116,7 +116,7 @@ CHOICES = {
     "--units": "seconds milliseconds samples 100ns",
 }
 NOISE_FLAGS = "--noise --snr --seed --level --silence-before --silence-after"
-LABEL_FLAGS = "--tier --units --rate --speech --non-speech --encoding"
+LABEL_FLAGS = "--tier --units --rate --speech --non-speech --encoding --columns"
 AUDIO_FLAGS = "--track --raw-rate --raw-coding --raw-channels"
 FLAGS = {
     "window": f"--labels --detector --plugin --channel --screenshot --version {NOISE_FLAGS} {AUDIO_FLAGS}",

@@ -15,6 +15,7 @@ from vadgui.detectors.presets import find_preset, load_preset
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.errors import VadguiError
 from vadgui.labels.document import Document
+from vadgui.labels.formats.fields import ROLES, parse_columns
 from vadgui.labels.formats.model import UNITS
 from vadgui.labels.inserting import put_into
 from vadgui.labels.reading import Audio, Choices
@@ -184,13 +185,19 @@ def add_label_choices(parser: Parser) -> None:
     group.add_argument(
         "--encoding", default="", metavar="NAME", help="the code page of a file that is not Unicode"
     )
+    group.add_argument(
+        "--columns", default="", metavar="ROLE=COLUMN,...",
+        help=f"a table's columns by number or header, as in start=2,end=3,text=name; roles: {', '.join(ROLES)}",
+    )  # fmt: skip
 
 
 def choices_of(arguments: Arguments) -> Choices:
     speech, other = (
         frozenset(map(str.casefold, texts)) for texts in (arguments.speech, arguments.non_speech)
     )
-    return Choices(arguments.tier, arguments.units, arguments.rate, speech, other, arguments.encoding)
+    if arguments.columns:
+        parse_columns(arguments.columns)
+    return Choices(arguments.tier, arguments.units, arguments.rate, speech, other, arguments.encoding, arguments.columns)
 
 
 def add_label_output(parser: Parser) -> None:

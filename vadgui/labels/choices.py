@@ -41,3 +41,5 @@ class Choices:
     speech: frozenset[str] = frozenset()
     non_speech: frozenset[str] = frozenset()
     encoding: str = ""
+    columns: str = ""
+    """The roles of a table's columns, as in "start=2,end=3,text=name"."""

@@ -19,12 +19,11 @@ from vadgui.labels.ignoring import uem_beside
 from vadgui.labels.parsing import label_bytes, parse_bytes
 from vadgui.labels.source import RANGE_FORMATS, LabelSource
 
+_DELIMITERS = {"csv": ",", "tsv": "\t"}
 _LINE_REWRITERS: dict[str, Rewriter] = {
     **{name: partial(rewrite_ranges, format_name=name) for name in RANGE_FORMATS},
     "xwaves": rewrite_xwaves,
     "rttm": rewrite_rttm,
-    "csv": partial(rewrite_table, default_delimiter=","),
-    "tsv": partial(rewrite_table, default_delimiter="\t"),
 }
 _REWRITERS: dict[str, Rewriter] = {
     **_LINE_REWRITERS,
@@ -51,13 +50,16 @@ def _beyond_rows(edit: Edit, format_name: str) -> list[str]:
 
 def rewritten(data: bytes, format_name: str, edit: Edit, choices: Choices) -> tuple[bytes, list[str]]:
     """The file's new content, and notes."""
-    if format_name not in _REWRITERS:
+    if format_name not in (*_REWRITERS, *_DELIMITERS):
         raise CannotHold("vadgui cannot write to this kind of file; export the labels instead")
     if data.startswith(BINARY_MARK):
         return rewrite_textgrid(data, edit)
     decoded = decode_exactly(data, choices.encoding)
-    text, notes = _REWRITERS[format_name](decoded.text, edit)
-    if format_name in _LINE_REWRITERS:
+    if format_name in _DELIMITERS:
+        text, notes = rewrite_table(decoded.text, edit, _DELIMITERS[format_name], choices.columns)
+    else:
+        text, notes = _REWRITERS[format_name](decoded.text, edit)
+    if format_name in (*_LINE_REWRITERS, *_DELIMITERS):
         notes = notes + _beyond_rows(edit, format_name)
     return (data if text == decoded.text else decoded.encode(text)), notes
 

@@ -20,7 +20,7 @@ class LabelSource:
     path: Path
     format: str
     choices: Choices
-    """They settle the recording, units, rate and encoding. `tier` is the recording, or empty."""
+    """They settle the recording, units, rate, encoding and columns. `tier` is the recording, or empty."""
     digest: str
     """Of this recording's labels, when the file was last read or saved."""
     titles: Mapping[int, str] = field(default_factory=dict)
@@ -46,6 +46,7 @@ class LabelSource:
             "speech": sorted(self.choices.speech),
             "non_speech": sorted(self.choices.non_speech),
             "encoding": self.choices.encoding,
+            **({"columns": self.choices.columns} if self.choices.columns else {}),
             "digest": self.digest,
             "titles": {str(key): title for key, title in self.titles.items()},
         }
@@ -65,6 +66,7 @@ class LabelSource:
             frozenset(expect(text, str) for text in expect(entries["speech"], list)),
             frozenset(expect(text, str) for text in expect(entries["non_speech"], list)),
             expect(entries["encoding"], str),
+            expect(entries.get("columns", ""), str),
         )
         titles = {int(key): expect(title, str) for key, title in expect(entries["titles"], dict).items()}
         return cls(path, expect(entries["format"], str), choices, expect(entries["digest"], str), titles)

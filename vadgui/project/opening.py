@@ -13,6 +13,7 @@ from vadgui.errors import VadguiError
 from vadgui.labels.beside import labels_beside
 from vadgui.labels.document import Document
 from vadgui.labels.reading import Ambiguous, Audio, Choices, read_labels
+from vadgui.labels.formats.wav_cues import has_regions
 from vadgui.labels.reference import Reference
 from vadgui.labels.saving import LabelSource, is_changed
 from vadgui.project.limits import check_file_tiers
@@ -77,7 +78,7 @@ def fingerprint(path: Path, progress: Progress) -> str:
 def load(request: Request, progress: Progress) -> Opened:
     """A recording brings the project that was saved beside it, or else the labels of the same name.
 
-    With neither, its document is empty.
+    With neither, it has its own cue regions, if any.
     """
     path = request.path.absolute()
     is_project = path.suffix.lower() == SUFFIX
@@ -111,7 +112,8 @@ def load(request: Request, progress: Progress) -> Opened:
     elif project:
         _look_for_newer_labels(opened, project_path)
     else:
-        _take_labels(opened, labels_beside([path])[path], request)
+        own_cues = [path] if has_regions(path) else []
+        _take_labels(opened, labels_beside([path])[path] + own_cues, request)
     return opened
 
 

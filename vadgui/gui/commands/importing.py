@@ -7,6 +7,8 @@ from pathlib import Path
 
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.score_files import ScoreFileCommands
+from vadgui.errors import VadguiError
+from vadgui.labels.previews import Preview, preview_of
 from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
@@ -19,7 +21,21 @@ from vadgui.project.opening import Request
 from vadgui.project.stored import ExtraLane
 from vadgui.workspace.label_file import LabelFileState
 
-_FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem'))} *.TextGrid segments)"
+_Parsed = tuple[LabelFile | None, Preview | None]
+_TABLE_FORMATS = ("csv", "tsv", "xlsx", "json")
+_FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem', '.wav'))} *.TextGrid segments)"
+
+
+def _parsed(path: Path) -> _Parsed:
+    """A table has a preview, and no label file yet if its columns are not recognised."""
+    try:
+        file = parse_file(path)
+    except VadguiError:
+        if preview := preview_of(path):
+            return None, preview
+        raise
+    is_table = file.format in _TABLE_FORMATS
+    return file, preview_of(path) if is_table else None
 
 
 class ImportCommands:
@@ -59,11 +75,11 @@ class ImportCommands:
 
     def _read_labels(self, path: Path) -> None:
         self._workspace.jobs.submit(
-            "import", lambda _: parse_file(path), partial(self._ask, path), title="Reading labels"
+            "import", lambda _: _parsed(path), partial(self._ask, path), title="Reading labels"
         )
 
-    def _ask(self, path: Path, file: LabelFile) -> None:
-        dialog = ImportDialog(self._shell, path, file)
+    def _ask(self, path: Path, parsed: _Parsed) -> None:
+        dialog = ImportDialog(self._shell, path, *parsed)
         dialog.accepted.connect(lambda: self._shell.guarded(partial(self._take, path, dialog)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

@@ -1,36 +1,75 @@
-"""The import dialog: which tier, which units, and which texts count as speech."""
+"""The import dialog: which columns, which tier, which units, and which texts count as speech."""
 
 import re
 from collections import Counter
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog, QFormLayout, QListWidget, QListWidgetItem, QSpinBox
 
 from vadgui.errors import describe
+from vadgui.gui.dialogs.column_roles import ColumnRoles
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, label, present, row
 from vadgui.labels.formats.model import UNITS, LabelFile
-from vadgui.labels.reading import ALL_TIERS, Choices, Imported, complete, is_speech, rows_of
+from vadgui.labels.parsing import parse_file
+from vadgui.labels.previews import Preview
+from vadgui.labels.reading import ALL_TIERS, Audio, Choices, Imported, complete, is_speech, rows_of
 
 _MOST_TEXTS = 500
-_OPTION = re.compile(r" (?:with )?--(?:tier|units|rate|non-speech).*| Say --speech.*")
+_OPTION = re.compile(r" (?:with )?--(?:tier|units|rate|non-speech).*| Say --speech.*|; if it is a table, .*")
+_NAME_COLUMNS = "say which column is the start, and which the end or the duration"
 _TEXT = Qt.ItemDataRole.UserRole
 
 
-class ImportDialog(QDialog):
-    """When it is accepted, `imported` holds the labels and `as_reference` says where they go."""
+@dataclass(frozen=True)
+class _Reading:
+    """What a set of choices makes of the file."""
 
-    def __init__(self, shell: Shell, path: Path, file: LabelFile) -> None:
+    file: LabelFile | None
+    outcome: Imported | str
+    """The labels, or what is still to be settled."""
+    tier: str = ""
+    counts: tuple[tuple[str, int], ...] = ()
+    """The tier's commonest texts."""
+
+
+def _read(path: Path, file: LabelFile | None, choices: Choices, audio: Audio) -> _Reading:
+    """Without a `file`, it is parsed anew."""
+    try:
+        file = file or parse_file(path, columns=choices.columns)
+        found = complete(path, file, choices, audio)
+    except (ValueError, OSError) as error:
+        outcome: Imported | str = _OPTION.sub("", describe(error).removeprefix(f"{path}: "))
+        if file is None:
+            return _Reading(None, outcome if choices.columns else _NAME_COLUMNS)
+        tier = choices.tier or (next(iter(file.tiers)) if len(file.tiers) == 1 else "")
+    else:
+        outcome, tier = found, found.tier
+    counts = Counter(each[2] for each in rows_of(file, tier)).most_common(_MOST_TEXTS)
+    return _Reading(file, outcome, tier, tuple(counts))
+
+
+class ImportDialog(QDialog):
+    """When it is accepted, `imported` holds the labels and `as_reference` says where they go.
+
+    `file` is None for a table that cannot be read until its columns are named.
+    """
+
+    def __init__(self, shell: Shell, path: Path, file: LabelFile | None, preview: Preview | None = None) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Import labels")
         self._shell, self._path, self._file = shell, path, file
+        self.columns = ColumnRoles(preview, self._name_columns) if preview else None
+        self._named_columns = ""
         self.imported: Imported | None = None
         self.as_reference = True
         self._listed: str | None = None
         self._verdicts: dict[str, bool] = {}
-        tiers = {name: name or "(the only one)" for name in file.tiers}
-        self.tier = choice({**tiers, ALL_TIERS: "All together"} if len(tiers) > 1 else tiers, self._update)
+        self.tier = choice({}, self._update)
+        self._tier_title = label("Tier")
         self.units = choice({unit: unit.replace("100ns", "100 ns") for unit in UNITS}, self._update)
         for box in (self.tier, self.units):
             box.setPlaceholderText("Choose…")
@@ -48,14 +87,37 @@ class ImportDialog(QDialog):
         )
         self.to_reference.setDefault(True)
         form = QFormLayout(self)
-        form.addRow("File", label(f"{path.name} ({file.format})", wrap=True))
-        form.addRow("Recording" if file.by_recording else "Tier", self.tier)
+        form.addRow("File", label(f"{path.name} ({file.format})" if file else path.name, wrap=True))
+        if self.columns is not None:
+            form.addRow("Columns", self.columns)
+        form.addRow(self._tier_title, self.tier)
         form.addRow("Times in", row(self.units, self.rate))
         form.addRow("Speech is", self.texts)
         form.addRow(self.summary)
         form.addRow(row(None, self.to_reference, self.to_lane, button("Cancel", self.reject)))
-        self.resize(520, 440)
+        self.resize(*((720, 620) if preview else (520, 440)))
         self.finished.connect(lambda: shell.workspace.jobs.drop("interpret"))
+        self._take_file(file)
+        self._update()
+
+    def _take_file(self, file: LabelFile | None) -> None:
+        self._file = file
+        self._listed = None
+        self.texts.clear()
+        self.tier.clear()
+        for name in file.tiers if file else ():
+            self.tier.addItem(name or "(the only one)", name)
+        if self.tier.count() > 1:
+            self.tier.addItem("All together", ALL_TIERS)
+        self.tier.setCurrentIndex(-1)
+        self._tier_title.setText("Recording" if file and file.by_recording else "Tier")
+
+    def _name_columns(self) -> None:
+        """Other columns have other tiers, units and texts."""
+        self._named_columns = present(self.columns).columns
+        self._verdicts.clear()
+        self.units.setCurrentIndex(-1)
+        self._take_file(None)
         self._update()
 
     def _choices(self) -> Choices:
@@ -69,37 +131,31 @@ class ImportDialog(QDialog):
             self.rate.value() or None,
             speech,
             other,
+            columns=self._named_columns,
         )
 
     def _update(self) -> None:
         choices, file, audio = self._choices(), self._file, self._shell.workspace.audio
         self._enable(None)
 
-        def work(_: object) -> tuple[Imported | str, str, list[tuple[str, int]]]:
-            try:
-                found = complete(self._path, file, choices, audio)
-            except ValueError as error:
-                tier = choices.tier or (next(iter(file.tiers)) if len(file.tiers) == 1 else "")
-                outcome: Imported | str = _OPTION.sub("", describe(error).removeprefix(f"{self._path}: "))
-            else:
-                outcome, tier = found, found.tier
-            return outcome, tier, Counter(each[2] for each in rows_of(file, tier)).most_common(_MOST_TEXTS)
+        self._shell.workspace.jobs.submit(
+            "interpret", lambda _: _read(self._path, file, choices, audio), partial(self._show, choices)
+        )
 
-        self._shell.workspace.jobs.submit("interpret", work, lambda value: self._show(choices, *value))
-
-    def _show(
-        self, choices: Choices, outcome: Imported | str, tier: str, counts: list[tuple[str, int]]
-    ) -> None:
+    def _show(self, choices: Choices, reading: _Reading) -> None:
         if choices != self._choices():
             return
-        if tier != self._listed:
+        if reading.file is not self._file:
+            self._take_file(reading.file)
+        outcome, tier = reading.outcome, reading.tier
+        if reading.file and tier != self._listed:
             self._listed = tier
             self.texts.clear()
-            for text, count in counts:
+            for text, count in reading.counts:
                 item = QListWidgetItem(f"{' '.join(text[:80].split()) or '(no text)'}   × {count}")
                 item.setData(_TEXT, text)
                 item.setCheckState(
-                    Qt.CheckState.Checked if is_speech(text, self._file, choices) else Qt.CheckState.Unchecked
+                    Qt.CheckState.Checked if is_speech(text, reading.file, choices) else Qt.CheckState.Unchecked
                 )
                 self.texts.addItem(item)
         if isinstance(outcome, str):

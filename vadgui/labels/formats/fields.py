@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vadgui.errors import VadguiError, listed
 from vadgui.labels.formats.layouts import Conventions
@@ -165,6 +165,13 @@ class Fields:
         if len(set(roles.values())) < len(roles):
             raise VadguiError("one column cannot have two roles")
         return cls.of(roles, headers)
+
+    def with_plain_recording(self) -> "Fields":
+        """Only a field with one of the usual names lists recordings."""
+        indices = dict(self.indices)
+        if "recording" in indices and _meaning(self.headers[indices["recording"]])[0] not in _NAMES["recording"]:
+            del indices["recording"]
+        return replace(self, indices=indices)
 
     @property
     def roles(self) -> dict[str, int]:

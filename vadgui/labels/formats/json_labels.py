@@ -32,7 +32,11 @@ _LISTS = (
 
 
 def _read_list(items: object) -> LabelFile:
-    return list_table(items).read()
+    """Of our own JSON, where a field that a user has added does not come to name recordings."""
+    table = list_table(items)
+    if table.fields:
+        table.fields = table.fields.with_plain_recording()
+    return table.read()
 
 
 def _rows(items: object) -> list[Row]:
