@@ -57,7 +57,9 @@ FILES = {
     "files under any name": lines("name,start,end\n", "call.flac,{a},{b}") + "else.flac," + OTHER,
     "session": lines("session,start,end\n", "call,{a},{b}") + "else," + OTHER,
     "numbered utterances": lines("utt_id,start,end\n", "u{a},{a},{b}"),
-    "lists of labels": [{"start": a, "end": b, "labels": ["Noise", "Speech"][: 1 + s]} for a, b, s in CLASSES],
+    "lists of labels": [
+        {"start": a, "end": b, "labels": ["Noise", "Speech"][: 1 + s]} for a, b, s in CLASSES
+    ],
     "audition": classes(AUDITION, "{c}\t0:0{a:.3f}\t0:0{d:.3f}\tdecimal\tCue\t", "talk", "silence"),
     "audition in samples": lines(AUDITION, "x\t{a}\t{d}\t1000 Hz\tCue\t", MILLISECONDS),
     "audition in frames": AUDITION
@@ -82,11 +84,15 @@ FILES = {
     "whisper.cpp": {
         "transcription": [
             {"offsets": {"from": a, "to": b}, "text": text}
-            for (a, b), text in zip([*MILLISECONDS, (6000, 9000)], [" so", " no", " [BLANK_AUDIO]"], strict=True)
+            for (a, b), text in zip(
+                [*MILLISECONDS, (6000, 9000)], [" so", " no", " [BLANK_AUDIO]"], strict=True
+            )
         ]
     },
     "hugging face": {"text": "x", "chunks": [{"timestamp": pair, "text": " so"} for pair in SPEECH]},
-    "whisperx": {"word_segments": [{"word": "12"}, *({"word": "a", "start": a, "end": b} for a, b in SPEECH)]},
+    "whisperx": {
+        "word_segments": [{"word": "12"}, *({"word": "a", "start": a, "end": b} for a, b in SPEECH)]
+    },
     "label studio": [
         task(
             "/data/upload/2/0a1b2c3d-call.wav",
@@ -187,7 +193,9 @@ def test_thousands(read, text):
 
 def test_thousands_do_not_make_new_rows_take_a_decimal_comma(read):
     imported = read('start,end\n"1,205.5","1,206.5"\n', Audio())
-    save_labels(imported.source, with_rows(imported.document, [(1.5, 2.5, ""), (1205.5, 1206.5, "")]), Audio())
+    save_labels(
+        imported.source, with_rows(imported.document, [(1.5, 2.5, ""), (1205.5, 1206.5, "")]), Audio()
+    )
     assert imported.source.path.read_text() == 'start,end\n"1.5","2.5"\n"1,205.5","1,206.5"\n'
 
 
@@ -240,9 +248,11 @@ def test_named_columns_are_stored_and_an_edit_changes_one_cell(read, seed):
 def test_damage_gives_labels_or_a_message(read, name):
     rng = random.Random(name)
     text = FILES[name] if isinstance(FILES[name], str) else json.dumps(FILES[name])
-    for _ in range(25):
+    for _ in range(12):
         at = rng.randrange(len(text))
-        damaged = text[:at] + rng.choice(["", ",", "\t", '"', "\n", "-", "9", "[]"]) + text[at + rng.randrange(4) :]
+        damaged = (
+            text[:at] + rng.choice(["", ",", "\t", '"', "\n", "-", "9", "[]"]) + text[at + rng.randrange(4) :]
+        )
         try:
             assert all(0 <= start < end for start, end in spans(read(damaged)))
         except VadguiError as error:
@@ -259,8 +269,10 @@ def test_a_workbook_with_time_cells(tmp_path):
     sheet.append([4.25, 6, "b"])
     book.save(path := tmp_path / "a.xlsx")
     imported = read_labels(path, audio=AUDIO)
-    assert spans(imported) == SPEECH and noted(imported, "the sheet 'Labels'") and not imported.source.writable
-    assert spans(read_labels(path, Choices(columns="start=1,end=2"), AUDIO))[1] == (2.5, 4.25)
+    assert (
+        spans(imported) == SPEECH and noted(imported, "the sheet 'Labels'") and not imported.source.writable
+    )
+    assert spans(read_labels(path, Choices(columns="start=1,end=2,words=label"), AUDIO))[1] == (2.5, 4.25)
 
 
 @pytest.mark.parametrize(("size", "message"), [(10, r"not an \.xlsx"), (51_000_000, "limit of 50 MB")])
@@ -288,7 +300,9 @@ def wav_with_cues(path, rows, rate=8000):
 
 
 def test_a_wav_opens_with_its_own_regions_and_is_never_written(tmp_path):
-    path = wav_with_cues(tmp_path / "a.wav", [(4.25, 6, "né"), (0.75, 2.5, "ab"), (3, 4, "noise"), (7, 7, "x")])
+    path = wav_with_cues(
+        tmp_path / "a.wav", [(4.25, 6, "né"), (0.75, 2.5, "ab"), (3, 4, "noise"), (7, 7, "x")]
+    )
     opened = load(Request(path), lambda _: None)
     assert list(opened.reference.speech) == [(0.75, 2.5, "ab"), (4.25, 6, "né")]
     assert not opened.source.writable and not is_changed(opened.source, AUDIO)

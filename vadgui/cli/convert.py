@@ -32,7 +32,7 @@ def _keeps_speakers(arguments: options.Arguments, imported: Imported, format_nam
     if arguments.merge or not imported.has_speakers:
         return False
     if arguments.into:
-        return lists_recordings(arguments.into, format_name, arguments.encoding)
+        return lists_recordings(arguments.into, format_name, options.choices_of(arguments))
     return format_name == "rttm"
 
 
@@ -46,7 +46,9 @@ def _labels_to_write(
 ) -> Reference | Document:
     document, reference = imported.document, imported.reference
     if arguments.all_tiers:
-        if arguments.name and not lists_recordings(arguments.into, format_name, arguments.encoding):
+        if arguments.name and not lists_recordings(
+            arguments.into, format_name, options.choices_of(arguments)
+        ):
             raise VadguiError(
                 "--as names one tier; with --all-tiers each keeps its own name, so leave one out"
             )

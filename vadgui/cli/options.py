@@ -187,7 +187,8 @@ def add_label_choices(parser: Parser) -> None:
     )
     group.add_argument(
         "--columns", default="", metavar="ROLE=COLUMN,...",
-        help=f"a table's columns by number or header, as in start=2,end=3,text=name; roles: {', '.join(ROLES)}",
+        help="a table's columns by number or header, as in start=2,end=3,text=name; "
+        f"roles: {', '.join(ROLES)}",
     )  # fmt: skip
 
 
@@ -197,7 +198,9 @@ def choices_of(arguments: Arguments) -> Choices:
     )
     if arguments.columns:
         parse_columns(arguments.columns)
-    return Choices(arguments.tier, arguments.units, arguments.rate, speech, other, arguments.encoding, arguments.columns)
+    return Choices(
+        arguments.tier, arguments.units, arguments.rate, speech, other, arguments.encoding, arguments.columns
+    )
 
 
 def add_label_output(parser: Parser) -> None:

@@ -13,7 +13,7 @@ AUDIO_SUFFIXES = (
 )  # fmt: skip
 LABEL_SUFFIXES = (
     ".textgrid", ".rttm", ".lab", ".phn", ".wrd", ".scv", ".stm", ".ctm",
-    ".txt", ".csv", ".tsv", ".json", ".eaf", ".srt", ".vtt",
+    ".txt", ".csv", ".tsv", ".json", ".jsonl", ".eaf", ".srt", ".vtt", ".xlsx",
 )  # fmt: skip
 """In the order in which they are preferred."""
 _LIST_SUFFIXES = (".rttm", ".stm", ".ctm")

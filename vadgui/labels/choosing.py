@@ -73,6 +73,8 @@ def _choose_units(file: LabelFile, rows: list[Row], choices: Choices, audio: Aud
         return "seconds"
     if len(fitting) == 1:
         return fitting[0]
+    if file.usual_unit in fitting and not choices.rate:
+        return file.usual_unit
     raise Ambiguous(f"its times could be in {' or '.join(fitting or file.units)}; say which with --units")
 
 
@@ -96,6 +98,8 @@ def settled_source(
     """A source with the units that `rows` are in, but no digest or titles yet, and notes."""
     notes: list[str] = []
     units = _choose_units(file, rows, choices, audio)
+    if units == file.usual_unit and not choices.units:
+        notes.append(f"its times were read as {units}, as is usual in this layout (--units names another)")
     per_second = _per_second(units, file, choices, audio, notes)
     rate = round(per_second) if units == "samples" else None
     format_name = f"foreign {file.format}" if file.foreign else file.format

@@ -18,15 +18,25 @@ from vadgui.labels.tiers import document_tiers, rows_of
 from vadgui.labels.writing import FORMATS, format_of, write_document
 
 
-def lists_recordings(path: Path, format_name: str, encoding: str) -> bool:
+def lists_recordings(path: Path, format_name: str, choices: Choices) -> bool:
     """Whether a name stands for a recording in that file, and not for a tier."""
     if path.exists():
-        return parse_file(path, encoding).by_recording
+        return _target(path, choices)[0].by_recording
     return (format_name or format_of(path)) in ("rttm", "uem")
 
 
 def _named(labels: Document, name: str) -> Document:
     return labels.with_tiers(replace(tier, name=name) for tier in labels.tiers) if name else labels
+
+
+def _target(path: Path, choices: Choices) -> tuple[LabelFile, str]:
+    """The file, and the user's columns if it cannot be read without them."""
+    try:
+        return parse_file(path, choices.encoding), ""
+    except VadguiError:
+        if not choices.columns:
+            raise
+    return parse_file(path, choices.encoding, choices.columns), choices.columns
 
 
 def _source(path: Path, file: LabelFile, recording: str, choices: Choices, audio: Audio) -> LabelSource:
@@ -66,7 +76,7 @@ def _with_tiers(present: Document, labels: Document) -> Document:
 
 
 def _create(path: Path, labels: Document, name: str, audio: Audio, format_name: str) -> list[str]:
-    if lists_recordings(path, format_name, ""):
+    if lists_recordings(path, format_name, Choices()):
         return write_document(path, labels, replace(audio, name=name or audio.name), format_name)
     target = FORMATS[format_name or format_of(path)]
     if name not in ("", PLAIN_TIER) and target.write_tiers is None:
@@ -83,7 +93,7 @@ def put_into(
     """
     if not path.exists():
         return _create(path, labels, name, audio, format_name)
-    file = parse_file(path, choices.encoding)
+    file, columns = _target(path, choices)
     recording = ""
     if file.by_recording:
         wanted = name or audio.name
@@ -91,6 +101,7 @@ def put_into(
         if file.format == "rttm" and recording not in file.tiers:
             recording = recording_id(recording)
     source = _source(path, file, recording, choices, audio)
+    source = replace(source, choices=replace(source.choices, columns=columns))
     contents = contents_of(source, audio)
     tiers, titles = document_tiers(contents.tiers, TextRule(file.texts_are_classes), set(), [])
     present = Document(tuple(tiers), contents.ignored, file.checked, file.checked_by_channel)

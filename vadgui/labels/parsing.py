@@ -7,7 +7,18 @@ from pathlib import Path
 
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
-from vadgui.labels.formats import columns, json_labels, line_layouts, rttm, subtitles, table, textgrid
+from vadgui.labels.formats import (
+    columns,
+    json_labels,
+    line_layouts,
+    rttm,
+    subtitles,
+    table,
+    textgrid,
+    wav_cues,
+    workbook,
+)
+from vadgui.labels.formats.fields import NAME_THE_COLUMNS
 from vadgui.labels.formats.json_labels_rewriting import is_ours
 from vadgui.labels.formats.model import MAX_BYTES, MAX_ROWS, LabelFile, check_row_count
 from vadgui.labels.formats.scores import looks_like_scores
@@ -16,32 +27,64 @@ from vadgui.labels.formats.textgrid_chronological import CHRONOLOGICAL_MARK, rea
 from vadgui.labels.verdicts import rules_in
 
 _EMPTY_FORMATS = {".lab": "wavesurfer", ".csv": "csv", ".tsv": "tsv"}
+_NO_TABLES = (".textgrid", ".eaf", ".rttm", ".uem", ".srt", ".vtt")
 _JSON = re.compile(r'\{|\[\s*(?:[\[{\]"\d]|$)')
 
 
 def label_bytes(path: Path) -> bytes:
-    if file_size(path) > MAX_BYTES:
+    """Of a WAV, only what its cues need."""
+    size = file_size(path)
+    if cues := wav_cues.without_samples(path):
+        return cues
+    if size > MAX_BYTES:
         raise VadguiError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB for labels")
     return path.read_bytes()
 
 
-def parse_file(path: Path, encoding: str = "") -> LabelFile:
-    return parse_bytes(label_bytes(path), path, encoding)
+def parse_file(path: Path, encoding: str = "", columns: str = "") -> LabelFile:
+    return parse_bytes(label_bytes(path), path, encoding, columns)
 
 
-def parse_bytes(data: bytes, path: Path, encoding: str = "") -> LabelFile:
+def parse_bytes(data: bytes, path: Path, encoding: str = "", columns: str = "") -> LabelFile:
     try:
         if data.startswith(textgrid.BINARY_MARK):
             file = textgrid.read_binary_textgrid(data)
+        elif wav_cues.is_wav(data):
+            file = wav_cues.read_cues(data, encoding)
+        elif data.startswith(workbook.ZIP_MARK):
+            file = workbook.read_workbook(data, columns)
         else:
             text, notes = decode(data, encoding)
-            file = parse_text(text, path.suffix.lower())
+            suffix = path.suffix.lower()
+            file = _with_columns(text, suffix, columns) if columns else parse_text(text, suffix)
             file.notes += notes
         check_row_count(sum(map(len, file.tiers.values())))
     except VadguiError as error:
         raise VadguiError(f"{path}: {error}") from None
     file.rules = rules_in(file)
     return file
+
+
+def _with_columns(text: str, suffix: str, named: str) -> LabelFile:
+    """A command may read a file of another format beside the table whose columns were named."""
+    if _JSON.match(text.lstrip()):
+        return replace(json_labels.read_json(text, named), foreign=not is_ours(text))
+    if suffix not in _NO_TABLES:
+        try:
+            return table.read_named_table(text, named)
+        except VadguiError:
+            if not _is_other_format(text, suffix):
+                raise
+    file = parse_text(text, suffix)
+    file.notes.append(f"it was read as {file.format}, and not by the named columns")
+    return file
+
+
+def _is_other_format(text: str, suffix: str) -> bool:
+    try:
+        return suffix not in (".csv", ".tsv") and parse_text(text, suffix).format not in ("csv", "tsv")
+    except VadguiError:
+        return False
 
 
 def parse_text(text: str, suffix: str) -> LabelFile:
@@ -104,4 +147,7 @@ def _by_columns(text: str, suffix: str) -> LabelFile:
         return columns.read_instants(text)
     if file := table.read_bare_table(text):
         return file
-    raise VadguiError(f"is in no label format that vadgui knows; it starts with {' '.join(rows[0])[:40]!r}")
+    first = " ".join(rows[0])[:40]
+    raise VadguiError(
+        f"is in no label format that vadgui knows; it starts with {first!r}; {NAME_THE_COLUMNS}"
+    )

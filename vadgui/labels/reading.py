@@ -148,4 +148,5 @@ def complete(
 def read_labels(
     path: Path, choices: Choices = _NO_CHOICES, audio: Audio = _NO_AUDIO, *, open_tiers: bool = False
 ) -> Imported:
-    return complete(path, parse_file(path, choices.encoding), choices, audio, open_tiers=open_tiers)
+    file = parse_file(path, choices.encoding, choices.columns)
+    return complete(path, file, choices, audio, open_tiers=open_tiers)

@@ -48,7 +48,7 @@ def contents_of(source: LabelSource, audio: Audio, data: bytes | None = None) ->
     """Of the file as it is now, or of `data` in its place."""
     if data is None:
         data = label_bytes(source.path)
-    file = parse_bytes(data, source.path, source.choices.encoding)
+    file = parse_bytes(data, source.path, source.choices.encoding, source.choices.columns)
     tiers = tiers_in_seconds(file, source.choices, source.per_second, audio.duration)
     ignored, scored = ignored_ranges(source, file, tiers, audio)
     return Contents(data, file, tiers, ignored, digest_of(file, source.choices.tier, scored))

@@ -12,8 +12,8 @@ from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import VadguiError
 from vadgui.labels.beside import labels_beside
 from vadgui.labels.document import Document
-from vadgui.labels.reading import Ambiguous, Audio, Choices, read_labels
 from vadgui.labels.formats.wav_cues import has_regions
+from vadgui.labels.reading import Ambiguous, Audio, Choices, read_labels
 from vadgui.labels.reference import Reference
 from vadgui.labels.saving import LabelSource, is_changed
 from vadgui.project.limits import check_file_tiers

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from vadgui.errors import VadguiError
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.score_files import ScoreFileCommands
-from vadgui.errors import VadguiError
-from vadgui.labels.previews import Preview, preview_of
 from vadgui.gui.dialogs.importing import ImportDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.parsing import parse_file
+from vadgui.labels.previews import Preview, preview_of
 from vadgui.labels.reading_scores import is_score_file
 from vadgui.project.limits import check_file_tiers
 from vadgui.project.opening import Request
@@ -23,7 +23,8 @@ from vadgui.workspace.label_file import LabelFileState
 
 _Parsed = tuple[LabelFile | None, Preview | None]
 _TABLE_FORMATS = ("csv", "tsv", "xlsx", "json")
-_FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in (*LABEL_SUFFIXES, '.uem', '.wav'))} *.TextGrid segments)"
+_SUFFIXES = (*LABEL_SUFFIXES, ".uem", ".wav")
+_FILTER = f"Labels ({' '.join(f'*{s} *{s.upper()}' for s in _SUFFIXES)} *.TextGrid segments)"
 
 
 def _parsed(path: Path) -> _Parsed:

@@ -13,13 +13,14 @@ from vadgui.errors import describe
 from vadgui.gui.dialogs.column_roles import ColumnRoles
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, label, present, row
+from vadgui.labels.formats.fields import NAME_THE_COLUMNS
 from vadgui.labels.formats.model import UNITS, LabelFile
 from vadgui.labels.parsing import parse_file
 from vadgui.labels.previews import Preview
 from vadgui.labels.reading import ALL_TIERS, Audio, Choices, Imported, complete, is_speech, rows_of
 
 _MOST_TEXTS = 500
-_OPTION = re.compile(r" (?:with )?--(?:tier|units|rate|non-speech).*| Say --speech.*|; if it is a table, .*")
+_OPTION = re.compile(r" (?:with )?--(?:tier|units|rate|non-speech).*| Say --speech.*")
 _NAME_COLUMNS = "say which column is the start, and which the end or the duration"
 _TEXT = Qt.ItemDataRole.UserRole
 
@@ -44,7 +45,7 @@ def _read(path: Path, file: LabelFile | None, choices: Choices, audio: Audio) ->
     except (ValueError, OSError) as error:
         outcome: Imported | str = _OPTION.sub("", describe(error).removeprefix(f"{path}: "))
         if file is None:
-            return _Reading(None, outcome if choices.columns else _NAME_COLUMNS)
+            return _Reading(None, _NAME_COLUMNS if NAME_THE_COLUMNS in str(error) else outcome)
         tier = choices.tier or (next(iter(file.tiers)) if len(file.tiers) == 1 else "")
     else:
         outcome, tier = found, found.tier
@@ -58,7 +59,9 @@ class ImportDialog(QDialog):
     `file` is None for a table that cannot be read until its columns are named.
     """
 
-    def __init__(self, shell: Shell, path: Path, file: LabelFile | None, preview: Preview | None = None) -> None:
+    def __init__(
+        self, shell: Shell, path: Path, file: LabelFile | None, preview: Preview | None = None
+    ) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Import labels")
         self._shell, self._path, self._file = shell, path, file
@@ -155,7 +158,9 @@ class ImportDialog(QDialog):
                 item = QListWidgetItem(f"{' '.join(text[:80].split()) or '(no text)'}   × {count}")
                 item.setData(_TEXT, text)
                 item.setCheckState(
-                    Qt.CheckState.Checked if is_speech(text, reading.file, choices) else Qt.CheckState.Unchecked
+                    Qt.CheckState.Checked
+                    if is_speech(text, reading.file, choices)
+                    else Qt.CheckState.Unchecked
                 )
                 self.texts.addItem(item)
         if isinstance(outcome, str):

@@ -16,7 +16,7 @@ _TIMECODE = re.compile(r"(\d{1,3}):(\d\d):(\d\d):(\d{1,3})", re.ASCII)
 
 def thousands_mark(cells: Iterable[str]) -> str:
     """The mark of a cell like 1,205 if the file's other times show that it parts thousands, or else ""."""
-    decimal_marks = set()
+    decimal_marks: set[str] = set()
     for cell in cells:
         if _EITHER.fullmatch(cell) or ":" in cell:
             continue

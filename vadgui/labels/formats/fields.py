@@ -33,7 +33,9 @@ _FILE_HEADER = re.compile(
 )
 _SESSION_HEADER = re.compile(r"(?:session|meeting|call|conversation|episode|clip|utt|utterance)(?:name|id)?")
 """These may number the rows instead, so they name recordings only if a name repeats."""
-_AUDIO_FILE = re.compile(r"\.(?:wav|flac|ogg|opus|mp[34]|m4a|aac|aiff?|sph|wma|amr|mkv|mov|webm)(?:\?|$)", re.I)
+_AUDIO_FILE = re.compile(
+    r"\.(?:wav|flac|ogg|opus|mp[34]|m4a|aac|aiff?|sph|wma|amr|mkv|mov|webm)(?:\?|$)", re.I
+)
 _UNIT_WORDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), "milliseconds"),
@@ -152,7 +154,9 @@ class Fields:
             suggested.pop("text", None)
         roles = {role: index for role, index in suggested.items() if index not in given.values()} | given
         has_start = "start" in roles or conventions.default_start
-        return cls.of(roles, headers, conventions) if has_start and roles.keys() & {"end", "duration"} else None
+        return (
+            cls.of(roles, headers, conventions) if has_start and roles.keys() & {"end", "duration"} else None
+        )
 
     @classmethod
     def named(cls, columns: str, headers: Cells) -> "Fields":
@@ -169,7 +173,10 @@ class Fields:
     def with_plain_recording(self) -> "Fields":
         """Only a field with one of the usual names lists recordings."""
         indices = dict(self.indices)
-        if "recording" in indices and _meaning(self.headers[indices["recording"]])[0] not in _NAMES["recording"]:
+        if (
+            "recording" in indices
+            and _meaning(self.headers[indices["recording"]])[0] not in _NAMES["recording"]
+        ):
             del indices["recording"]
         return replace(self, indices=indices)
 
@@ -190,7 +197,9 @@ class Fields:
     @property
     def unit(self) -> str:
         """The one that the layout or the headers give, if any."""
-        names = [self.headers[self.indices[role]] for role in ("start", self.end_role) if role in self.indices]
+        names = [
+            self.headers[self.indices[role]] for role in ("start", self.end_role) if role in self.indices
+        ]
         if len(given := {_meaning(name)[1] for name in names} - {""}) > 1:
             raise VadguiError(f"{names[0]!r} and {names[1]!r} are in different units")
         return self.conventions.unit or (given.pop() if given else "")

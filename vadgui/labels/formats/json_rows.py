@@ -120,7 +120,9 @@ def _table_in(found: list[tuple[Flat, Flat]], layout: JsonRows) -> JsonTable:
     rows = _cells(flat, headers)
     table = JsonTable(headers, rows, Fields.among(headers, rows[:SAMPLE_ROWS], roles, layout))
     if len(kept) < len(found):
-        table.notes.append(f"results that are cancelled or mark no labelled range were left out: {len(found) - len(kept)}")
+        table.notes.append(
+            f"results that are cancelled or mark no labelled range were left out: {len(found) - len(kept)}"
+        )
     return table
 
 

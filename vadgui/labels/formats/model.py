@@ -66,11 +66,13 @@ class LabelFile:
     """In the file's order, with point tiers, empty tiers and speakers. Left empty, `tiers` says it all."""
     checked_by_channel: dict[int, Segments] = field(default_factory=dict)
     foreign: bool = False
-    """Whether it is another program's JSON, whose layout vadgui can read but not write."""
+    """Whether it is another program's JSON or table, whose layout vadgui can read but not write."""
     ignored_by_recording: dict[str, Segments] = field(default_factory=dict)
     """In place of `ignored`, where the file lists recordings."""
     rules: dict[str, TextRule] = field(default_factory=dict)
     """For the tiers whose own texts show that `texts_are_classes` does not say it all."""
+    usual_unit: str = ""
+    """The one of `units` that the program with this layout writes."""
 
     def ignored_in(self, recording: str) -> Segments:
         return self.ignored_by_recording.get(recording, self.ignored)

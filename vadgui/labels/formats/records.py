@@ -68,7 +68,9 @@ def read_records(
         whole = whole and all(map(is_whole, times))
         group = cells.get("recording", cells.get("tier", ""))
         tiers.setdefault(group, []).append(row)
-        name = f"annotator {cells['annotator']}" if by_annotator else cells.get("tier", cells.get("speaker", ""))
+        name = (
+            f"annotator {cells['annotator']}" if by_annotator else cells.get("tier", cells.get("speaker", ""))
+        )
         channel = cells.get("channel", "")
         if (key := (group, name, channel)) not in all_tiers:
             title = f"{name}\t{channel}" if channel else name
@@ -80,7 +82,9 @@ def read_records(
     if untimed and not tiers:
         raise VadguiError("none of its rows has both a start and an end")
     if untimed:
-        notes.append(f"rows without a start and an end were left out: {len(untimed)}, the first at {untimed[0]}")
+        notes.append(
+            f"rows without a start and an end were left out: {len(untimed)}, the first at {untimed[0]}"
+        )
     if by_annotator:
         notes.append("it has several annotators, each as a tier; what any of them marked counts")
     return LabelFile(

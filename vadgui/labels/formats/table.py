@@ -9,15 +9,31 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from vadgui.errors import VadguiError
-from vadgui.files import from_cell, to_cell
+from vadgui.files import to_cell
 from vadgui.labels.document import PLAIN_TIER, Document
-from vadgui.labels.formats.cell_times import ungrouped
-from vadgui.labels.formats.fields import ROLES, SAMPLE_ROWS, Cells, Fields, cell_at, column_index, parse_columns
+from vadgui.labels.formats.fields import (
+    ROLES,
+    SAMPLE_ROWS,
+    Cells,
+    Fields,
+    cell_at,
+    column_index,
+    parse_columns,
+)
 from vadgui.labels.formats.layouts import BARE_TABLES, HEADED_TABLES, WHISPER_HEADERS, BareTable
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.formats.records import read_records, time_cells
-from vadgui.labels.formats.table_grid import DELIMITERS, LINES_ABOVE_HEADER, Grid, Record, grid_of, records_of, rows_below, sample_of
-from vadgui.labels.formats.text import SPREADSHEET_ERROR, parse_time, seconds_text
+from vadgui.labels.formats.table_grid import (
+    DELIMITERS,
+    LINES_ABOVE_HEADER,
+    Grid,
+    Record,
+    grid_of,
+    records_of,
+    rows_below,
+    sample_of,
+)
+from vadgui.labels.formats.text import parse_time, seconds_text
 from vadgui.labels.reference import Reference
 
 _OPEN_UNITS = ("seconds", "milliseconds", "samples")

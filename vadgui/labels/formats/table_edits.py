@@ -4,7 +4,10 @@ import re
 
 from vadgui.errors import listed
 from vadgui.files import from_cell, to_cell
+from vadgui.labels.choices import PER_SECOND
 from vadgui.labels.document import PLAIN_TIER
+from vadgui.labels.formats.cell_times import thousands_mark, ungrouped
+from vadgui.labels.formats.layouts import WHISPER_HEADERS
 from vadgui.labels.formats.lines import (
     RowEdit,
     TimeStyle,
@@ -15,7 +18,6 @@ from vadgui.labels.formats.lines import (
     with_places,
 )
 from vadgui.labels.formats.model import CannotHold, Edit
-from vadgui.labels.formats.cell_times import thousands_mark, ungrouped
 from vadgui.labels.formats.table import Layout, layout_of
 from vadgui.labels.formats.text import as_read, line_end_of
 
@@ -68,7 +70,9 @@ def _records(text: str, layout: Layout) -> tuple[list[str], list[int]]:
     return records + lines[done:], places
 
 
-def rewrite_table(text: str, edit: Edit, default_delimiter: str, named_columns: str = "") -> tuple[str, list[str]]:
+def rewrite_table(
+    text: str, edit: Edit, default_delimiter: str, named_columns: str = ""
+) -> tuple[str, list[str]]:
     if not any(change.rows for change in edit.changes.tiers) and not layout_of(as_read(text), named_columns):
         return text, []
     ending = line_end_of(text)
@@ -79,7 +83,9 @@ def rewrite_table(text: str, edit: Edit, default_delimiter: str, named_columns: 
         layout = layout_of(as_read(text), named_columns)
     assert layout, "the header was just written"
     if not layout.fields.conventions.writable:
-        raise CannotHold(f"vadgui cannot write to {layout.fields.conventions.title}; export the labels instead")
+        raise CannotHold(
+            f"vadgui cannot write to {layout.fields.conventions.title}; export the labels instead"
+        )
     columns = layout.fields.indices
     name_column = columns.get("tier", columns.get("speaker"))
     text_column = None if layout.fields.text_is_speaker else columns.get("text")
@@ -98,6 +104,8 @@ def rewrite_table(text: str, edit: Edit, default_delimiter: str, named_columns: 
     notes += style.rounding_notes(edit)
     default = str(samples[0]) if samples else layout.delimiter.join(["-"] * layout.width) + ending
     unknown = set(range(layout.width)) - set(columns.values())
+    by_whisper = layout.header in WHISPER_HEADERS and edit.per_second == PER_SECOND["milliseconds"]
+    new_text = "" if layout.fields.texts_are_words or by_whisper else PLAIN_TIER  # nobody said "speech"
     added = False
 
     def write(change: RowEdit) -> str:
@@ -116,7 +124,7 @@ def rewrite_table(text: str, edit: Edit, default_delimiter: str, named_columns: 
         if "duration" in columns and change.length_changed:
             cells[columns["duration"]] = style.spell_length(change.row, cells[columns["duration"]])
         if text_column is not None and change.changed(2) and (change.row[2] or cells[text_column]):
-            cells[text_column] = to_cell(change.row[2] or (PLAIN_TIER if change.before is None else ""))
+            cells[text_column] = to_cell(change.row[2] or (new_text if change.before is None else ""))
         if name_column is not None and change.name:
             cells[name_column] = to_cell(change.name)
         if "channel" in columns and (change.channel or not samples):

@@ -110,5 +110,3 @@ def _grid(text: str, delimiter: str) -> Grid | None:
 
 def grid_of(text: str) -> Grid | None:
     return next(filter(None, (_grid(text, delimiter) for delimiter in DELIMITERS)), None)
-
-
