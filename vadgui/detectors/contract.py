@@ -104,13 +104,18 @@ class Stage:
     unit: str = ""
     inclusive: bool = False
     """Whether a value at the threshold is speech."""
+    speech: np.ndarray | None = None
+    """The verdicts after a step that works on verdicts, such as a count of frames to hold on for."""
 
     def threshold_of(self, frame: int) -> float:
         return float(np.broadcast_to(self.threshold, np.shape(self.values))[frame])
 
-    def is_speech(self, frame: int) -> bool:
+    def passes(self, frame: int) -> bool:
         value, threshold = float(self.values[frame]), self.threshold_of(frame)
         return value >= threshold if self.inclusive else value > threshold
+
+    def is_speech(self, frame: int) -> bool:
+        return self.passes(frame) if self.speech is None else bool(self.speech[frame])
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,12 @@
 import functools
 from pathlib import Path
 
+from vadgui.detectors.baselines.afe import Afe
 from vadgui.detectors.baselines.amr1 import Amr1
+from vadgui.detectors.baselines.amr2 import Amr2
 from vadgui.detectors.baselines.bcg729 import Bcg729
 from vadgui.detectors.baselines.energy import Energy
+from vadgui.detectors.baselines.g729b import G729b
 from vadgui.detectors.baselines.ltsd import Ltsd
 from vadgui.detectors.baselines.molrt import MoLrt
 from vadgui.detectors.baselines.rmolrt import RevisedMoLrt
@@ -27,7 +30,8 @@ from vadgui.errors import VadguiError
 _KINDS: tuple[type[Detector], ...] = (
     *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
     *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Energy),
-    *(Silero, WebRtc, Amr1, Bcg729),
+    *(Amr1, Amr2, G729b, Bcg729, Afe),
+    *(Silero, WebRtc),
     *(Fusion, Learned),
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}

@@ -42,3 +42,37 @@ def forgetting_mean(values: np.ndarray, share: float) -> np.ndarray:
         mean += share * (values[index] - mean)
         means[index] = mean
     return means
+
+
+@kernel
+def counted_hangover(active: np.ndarray, bursts: np.ndarray, holds: np.ndarray) -> np.ndarray:
+    """After more than `bursts` active frames in a row, the next `holds` inactive frames are speech too."""
+    speech = active.copy()
+    run = 0
+    left = 0
+    for frame in range(len(active)):
+        if active[frame]:
+            run += 1
+            if run > bursts[frame]:
+                left = holds[frame]
+        else:
+            run = 0
+            speech[frame] = left > 0
+            left = max(left - 1, 0)
+    return speech
+
+
+@kernel
+def held_margin(margin: np.ndarray, bursts: np.ndarray, holds: np.ndarray) -> np.ndarray:
+    """A score for `counted_hangover`: a margin that lasts for more than `bursts` frames stays for `holds`.
+
+    It exceeds a threshold about where the hangover of the margin above that threshold is speech.
+    """
+    score = margin.copy()
+    for frame in range(len(margin)):
+        if frame >= bursts[frame]:
+            lasting = margin[frame - bursts[frame] : frame + 1].min()
+            later = score[frame + 1 : frame + 1 + holds[frame]]
+            for index in range(len(later)):
+                later[index] = max(later[index], lasting)
+    return score

@@ -86,7 +86,8 @@ def _by_stages(stages: Sequence[Stage], frame: int) -> tuple[str, str]:
     for index in range(len(stages) - 1, 0, -1):
         stage, before = stages[index], stages[index - 1]
         if stage.is_speech(frame) != before.is_speech(frame):
-            return stage.name, "before it, " + _comparison(before, frame, "was")
+            has_own_values = stage.values is not before.values
+            return stage.name, "before it, " + _comparison(before, frame, "was") if has_own_values else ""
     first = stages[0]
     is_unchanged = all(float(each.values[frame]) == float(first.values[frame]) for each in stages)
     return first.name, "" if is_unchanged else "from the start, " + _comparison(first, frame, "was")
@@ -104,7 +105,7 @@ def describe_verdict(
 
     if not stages:
         first = f"{verdict}: the score is {number_text(float(decision.score[frame]))}."
-    elif stages[-1].is_speech(frame) == is_speech:
+    elif stages[-1].passes(frame) == is_speech:
         first = f"{verdict}: {_comparison(stages[-1], frame, 'is')}."
     else:
         first = f"{verdict}, although {_comparison(stages[-1], frame, 'is')}."
