@@ -1,4 +1,4 @@
-"""Linear prediction: from autocorrelations to line spectral frequencies."""
+"""Linear prediction of order 10: from autocorrelations to line spectral frequencies."""
 
 import math
 
@@ -9,6 +9,9 @@ from vadgui.dsp.jit import kernel
 # As in ITU-T G.729, section 3.2.3: the search for roots steps through a grid, then halves the step.
 _GRID = np.cos(np.linspace(0, np.pi, 61))
 _HALVINGS = 4
+ORDER = 10
+Polynomial = tuple[float, float, float, float, float]
+"""A tuple stays in the processor's registers, where an array would slow the search."""
 
 
 @kernel
@@ -33,32 +36,44 @@ def _levinson(correlations: np.ndarray, predictor: np.ndarray) -> bool:
 
 
 @kernel
-def _chebyshev(polynomials: np.ndarray, which: int, cosine: float) -> float:
-    """A symmetric polynomial on the unit circle, without its linear phase, by Clenshaw's recurrence."""
-    last = polynomials.shape[1] - 1
-    newer, older = 0.0, 0.0
-    for index in range(last):
-        newer, older = 2 * cosine * newer - older + polynomials[which, index], newer
-    return cosine * newer - older + polynomials[which, last] / 2
+def _half_polynomial(a: np.ndarray, sign: float) -> Polynomial:
+    """A(z) + sign z⁻¹¹ A(1/z) without its root at z = -sign. It is symmetric, and starts with 1."""
+    f1 = a[1] + sign * (a[10] - 1)
+    f2 = a[2] + sign * (a[9] - f1)
+    f3 = a[3] + sign * (a[8] - f2)
+    f4 = a[4] + sign * (a[7] - f3)
+    f5 = a[5] + sign * (a[6] - f4)
+    return f1, f2, f3, f4, f5
 
 
 @kernel
-def _find_roots(polynomials: np.ndarray, frequencies: np.ndarray) -> bool:
+def _chebyshev(polynomial: Polynomial, cosine: float) -> float:
+    """Its value on the unit circle, without the linear phase, by Clenshaw's recurrence."""
+    f1, f2, f3, f4, f5 = polynomial
+    b4 = 2 * cosine + f1
+    b3 = 2 * cosine * b4 + (f2 - 1)
+    b2 = 2 * cosine * b3 + (f3 - b4)
+    b1 = 2 * cosine * b2 + (f4 - b3)
+    return cosine * b1 + (f5 / 2 - b2)
+
+
+@kernel
+def _find_roots(polynomial: Polynomial, other: Polynomial, frequencies: np.ndarray) -> bool:
     """The roots of the two polynomials take turns. Says whether all were found."""
     found = 0
     point = 1
     upper = _GRID[0]
-    upper_value = _chebyshev(polynomials, 0, upper)
+    upper_value = _chebyshev(polynomial, upper)
     while point < len(_GRID) and found < len(frequencies):
         lower = _GRID[point]
-        lower_value = _chebyshev(polynomials, found % 2, lower)
+        lower_value = _chebyshev(polynomial, lower)
         if lower_value * upper_value > 0:
             upper, upper_value = lower, lower_value
             point += 1
             continue
         for _ in range(_HALVINGS):
             middle = (lower + upper) / 2
-            middle_value = _chebyshev(polynomials, found % 2, middle)
+            middle_value = _chebyshev(polynomial, middle)
             if middle_value * upper_value > 0:
                 upper, upper_value = middle, middle_value
             else:
@@ -67,7 +82,8 @@ def _find_roots(polynomials: np.ndarray, frequencies: np.ndarray) -> bool:
             upper += (lower - upper) * upper_value / (upper_value - lower_value)
         frequencies[found] = math.acos(upper) / (2 * math.pi)
         found += 1
-        upper_value = _chebyshev(polynomials, found % 2, upper)
+        polynomial, other = other, polynomial
+        upper_value = _chebyshev(polynomial, upper)
     return found == len(frequencies)
 
 
@@ -75,21 +91,16 @@ def _find_roots(polynomials: np.ndarray, frequencies: np.ndarray) -> bool:
 def line_spectral_frequencies(correlations: np.ndarray, last: np.ndarray) -> np.ndarray:
     """For each row of autocorrelations, ascending frequencies in cycles a sample.
 
-    They are the angles of the roots of A(z) ± z⁻ᵖ⁻¹ A(1/z), for the even order p = len(`last`). Where they
-    cannot be found, the last ones stay. `last` is kept up to date.
+    They are the angles of the roots of A(z) ± z⁻¹¹ A(1/z). Where they cannot be found, the `last` ones stay,
+    which are kept up to date.
     """
-    order = len(last)
-    frequencies = np.empty((len(correlations), order))
-    predictor = np.empty(order + 1)
-    polynomials = np.ones((2, order // 2 + 1))  # without their roots at z = -1 and z = 1
+    frequencies = np.empty((len(correlations), ORDER))
+    predictor = np.empty(ORDER + 1)
     for row in range(len(correlations)):
-        is_stable = _levinson(correlations[row], predictor)
-        for index in range(1, order // 2 + 1):
-            low, high = predictor[index], predictor[order + 1 - index]
-            polynomials[0, index] = low + high - polynomials[0, index - 1]
-            polynomials[1, index] = low - high + polynomials[1, index - 1]
-        is_found = is_stable and _find_roots(polynomials, frequencies[row])
-        for index in range(order):
+        is_found = _levinson(correlations[row], predictor) and _find_roots(
+            _half_polynomial(predictor, 1.0), _half_polynomial(predictor, -1.0), frequencies[row]
+        )
+        for index in range(ORDER):
             last[index] = frequencies[row, index] if is_found else last[index]
             frequencies[row, index] = last[index]
     return frequencies

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from vadgui.detectors.parts.telephone import BLOCK, RATE, Line
 from vadgui.dsp.blocks import Progress
 from vadgui.dsp.jit import kernel
-from vadgui.dsp.prediction import line_spectral_frequencies
+from vadgui.dsp.prediction import ORDER, line_spectral_frequencies
 
 START_FRAMES = 32
 """They give the first background."""
@@ -21,7 +21,6 @@ SETTLED_FRAMES = 128
 LEAST_SPEECH_DB = 15
 NEAR_BACKGROUND_DB = 3
 
-_ORDER = 10
 _LENGTH = 240
 _WINDOW = np.r_[
     0.54 - 0.46 * np.cos(2 * np.pi * np.arange(200) / 399), np.cos(2 * np.pi * np.arange(40) / 159)
@@ -49,7 +48,7 @@ _FRACTION_STEP = 2.0**-15
 
 # The columns of a frame's features, and of the background.
 _FULL, _LOW, _CROSSINGS, _FREQUENCIES = 0, 1, 2, 3
-_STATE = np.dtype([("background", float, _FREQUENCIES + _ORDER), ("heard", int), ("updates", int)])
+_STATE = np.dtype([("background", float, _FREQUENCIES + ORDER), ("heard", int), ("updates", int)])
 
 
 @dataclass(frozen=True)
@@ -163,7 +162,7 @@ def _compare(
 def track(line: Line, count: int, progress: Progress) -> Differences:
     """For the line's first `count` frames. Frame i ends with block i, and judges the 10 ms 5 ms before."""
     state = np.zeros(1, _STATE)
-    last_frequencies = np.arange(1, _ORDER + 1) / (2 * (_ORDER + 1))  # those of a flat spectrum
+    last_frequencies = np.arange(1, ORDER + 1) / (2 * (ORDER + 1))  # those of a flat spectrum
     levels, reflections = np.empty((2, count))
     differences = np.empty((4, count))
     for first, stop, filtered in line.high_passed(count, _LENGTH - BLOCK, progress):
