@@ -138,11 +138,11 @@ FLAGS = {
     ),
     "tune": (
         "--labels --metric --collar --detector --preset --set --plugin --parameter --trials --output "
-        f"{NOISE_FLAGS}"
+        f"--channel {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
     "sweep": (
         "--labels --metric --collar --detector --plugin --output --per-file --report --workers --scheduler "
-        f"{NOISE_FLAGS}"
+        f"--channel {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
 }
 SHORT_FLAGS = {"--detector": "-d", "--output": "-o", "--parameter": "-p"}
@@ -164,8 +164,8 @@ REPEATABLE_FLAGS = {
     "mix": "--speech --non-speech",
     "convert": "--speech --non-speech",
     "score": "--speech --non-speech",
-    "tune": "--set --plugin --parameter",
-    "sweep": "--detector --noise --snr --plugin",
+    "tune": "--set --plugin --parameter --speech --non-speech",
+    "sweep": "--detector --noise --snr --plugin --speech --non-speech",
 }
 # The least that each command takes, and its other counts of files.
 COMMAND_LINES = [

@@ -9,7 +9,7 @@ _MOST_NAMES = 3
 _PARTICULARS = re.compile(r"""(?:(?:'[^']*'|"[^"]*"|\d+(?:\.\d+)?)(?:, | and | more)*)+""")
 _NAME_END = ": "
 
-OPTION = re.compile(r"(?<![^\s(])--[a-z]+(?:-[a-z]+)*(?![\w-]|\.\w)")
+OPTION = re.compile(r"(?<![^\s(\[])--[a-z]+(?:-[a-z]+)*(?![\w-]|\.\w)")
 """A command-line option in a message, as opposed to two hyphens in a file's name."""
 _ADVICE_IN_BRACKETS = re.compile(rf" ?\([^()]*{OPTION.pattern}[^()]*\)")
 _ADVICE_AS_CLAUSE = re.compile(rf"(?:[;.]|(?<=\?)) (?:(?![;.?] |: ).)*{OPTION.pattern}(?:(?![;.] |: ).)*")

@@ -109,8 +109,8 @@ def _refuse_misfit(opened: Opened, reading: Reading) -> None:
     """Labels that the user has named are believed to be for this recording, whatever id they give it."""
     named = reading.labels or reading.choices.tier
     if cause := ("" if named else other_recording(opened)) or misplaced_times(opened):
-        on_audio = "".join(f"; the audio {note.partition(': ')[2]}" for note in opened.recording.notes)
-        raise VadguiError(f"{opened.labels_path or opened.recording.path}: {cause}{on_audio}")
+        problem = f"{opened.labels_path or opened.recording.path}: {cause}"
+        raise VadguiError("; ".join([problem, *opened.recording.notes]))
 
 
 def load_labelled(

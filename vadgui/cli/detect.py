@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from vadgui.cli import audio_options, options
+from vadgui.detectors.presets import made_by
 from vadgui.detectors.running import Hints, Source, run
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, read_labels
@@ -45,4 +46,10 @@ def execute(arguments: options.Arguments) -> None:
     except VadguiError as error:
         raise VadguiError(f"{arguments.audio}: {error}") from None
     options.warn(result.note)
-    options.put_labels(arguments, Reference(Segments.of(result.segments)), audio, format_name)
+    found = Reference(Segments.of(result.segments))
+    if format_name == "json" and not arguments.into:
+        notes = [note for note in (*recording.notes, result.note) if note]
+        how = {"found": result.found, "noise_range": arguments.noise_range, "notes": notes}
+        options.put_json_labels(arguments.output, found, audio, made_by(configuration) | how)
+    else:
+        options.put_labels(arguments, found, audio, format_name)

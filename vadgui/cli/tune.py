@@ -1,13 +1,15 @@
 """`vadgui tune`."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 from vadgui.batch.corpus import load_cases
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
 from vadgui.detectors.configuration import parameters_of
-from vadgui.detectors.presets import save_preset
+from vadgui.detectors.presets import made_by, save_preset
 from vadgui.dsp.blocks import part
+from vadgui.notes import condensed
 from vadgui.scoring.metrics import percent
 from vadgui.scoring.tuning import TRIALS, chosen_parameters, tune
 
@@ -60,4 +62,12 @@ def execute(arguments: options.Arguments) -> None:
     for where, pair in (("tuned on", tuned.tuned_on), (f"held out ({tuned.held_out_text})", tuned.held_out)):
         print(f"{arguments.metric}, {where}: {percent(pair[0], 2)} % -> {percent(pair[1], 2)} %")
     if arguments.output:
-        save_preset(arguments.output, tuned.best)
+        search = {
+            "searched": [each.name for each in parameters],
+            "metric": arguments.metric,
+            "trials": arguments.trials,
+            "collar": arguments.collar,
+            "noise": asdict(noise),
+            "notes": condensed([*notes, *tuned.notes]),
+        }
+        save_preset(arguments.output, tuned.best, made_by(start) | search)

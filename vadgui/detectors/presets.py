@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vadgui import storage
+from vadgui import __version__, storage
 from vadgui.detectors.configuration import Configuration, preset_names
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import find_detector
@@ -12,11 +12,25 @@ FORMAT = "vadgui-preset"
 VERSION = 1
 
 
-def save_preset(path: Path, configuration: Configuration) -> None:
-    """Every value is written, so that a later change of a default leaves the preset as it is."""
-    storage.store(
-        path, FORMAT, VERSION, {"detector": configuration.detector.id, "parameters": configuration.settings}
-    )
+def made_by(configuration: Configuration) -> dict[str, object]:
+    """What a JSON result records about its making."""
+    return {
+        "vadgui": __version__,
+        "detector": configuration.detector.id,
+        "parameters": configuration.settings,
+        "model": configuration.detector.model_version() or None,
+    }
+
+
+def save_preset(path: Path, configuration: Configuration, origin: dict[str, object] | None = None) -> None:
+    """Every value is written, so that a later change of a default leaves the preset as it is.
+
+    `origin` says how the values were found. It is for people, and is not read back.
+    """
+    content: dict[str, object] = {"detector": configuration.detector.id, "parameters": configuration.settings}
+    if origin:
+        content["made_by"] = origin
+    storage.store(path, FORMAT, VERSION, content)
 
 
 def load_preset(path: Path) -> Configuration:

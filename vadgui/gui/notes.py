@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QPlainTextEdit
 from vadgui.notes import OPTION, condensed, without_advice
 
 _IMPORT = "To choose, open the recording and use File ▸ Import labels."
+_RAW = "Raw audio needs a project: open it alone, give its format, and save one."
 IN_PLACE_OF = {
     "--tier": _IMPORT,
     "--units": _IMPORT,
@@ -14,7 +15,9 @@ IN_PLACE_OF = {
     "--speech": _IMPORT,
     "--non-speech": _IMPORT,
     "--columns": _IMPORT,
-    "--raw-rate": "Raw audio needs a project: open it alone, give its format, and save one.",
+    "--raw-rate": _RAW,
+    "--raw-coding": _RAW,
+    "--raw-channels": _RAW,
     "--encoding": "If its texts look wrong, save the file as UTF-8.",
 }
 """What a user of the window can do where a message advises an option."""

@@ -1,0 +1,78 @@
+"""With a scheduler that the test starts on the loopback interface."""
+
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from vadgui.batch import runners
+from vadgui.batch.sweep import perform
+
+SCHEDULER = """
+import asyncio, distributed
+
+async def serve():
+    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0") as scheduler:
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def scheduler():
+    """Its process and its address. It has no workers."""
+    with subprocess.Popen([sys.executable, "-c", SCHEDULER], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def test_windows_takes_61_workers():
+    assert [runners.pool_size(128, 100, platform) for platform in ("win32", "linux")] == [61, 100]
+
+
+def test_a_scheduler_without_workers_is_waited_for_and_its_loss_can_be_resumed(
+    cli, talk, tmp_path, scheduler, monkeypatch
+):
+    process, address = scheduler
+    sweep = "sweep", talk, "-d", "energy", "--snr", "0,5", "-o", tmp_path / "a.csv"
+    performed = []
+
+    def counted(task):
+        performed.append(task.noise.snr)
+        if performed == [0, 5]:
+            raise KeyboardInterrupt
+        return perform(task)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("vadgui.cli.sweep.perform", counted)
+        cli(*sweep, "--workers", 1)
+
+    said = []
+
+    def kill_the_scheduler(line):
+        said.append(line)
+        process.kill()
+
+    with monkeypatch.context() as patch:
+        patch.setattr("vadgui.cli.options.warn", kill_the_scheduler)
+        status, _, errors = cli(*sweep, "--scheduler", address)
+    assert len(said) == 1 and "has no workers; waiting" in said[0]
+    assert status == 2 and errors.count("\n") == 1
+    assert "scheduler was lost. 1 of 2 tasks are kept" in errors
+
+    monkeypatch.setattr("vadgui.cli.sweep.perform", counted)
+    assert cli(*sweep, "--workers", 1)[0] == 0 and performed == [0, 5, 5]
+
+
+def test_an_unreachable_scheduler(cli, talk, tmp_path, monkeypatch):
+    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        status, _, errors = cli("sweep", talk, "--scheduler", address, "-o", tmp_path / "a.csv")
+    assert status == 2 and "no Dask scheduler answers" in errors and not list(tmp_path.glob("a.*"))
