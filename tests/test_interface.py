@@ -325,6 +325,7 @@ def test_score_prints_fractions_as_json(tmp_path, capsys):
     assert main(["score", str(reference), str(hypothesis), "--duration", "10", "--json"]) == 0
     figures = json.loads(capsys.readouterr().out)
     assert missing(SCORE_KEYS, figures) == []
+    assert missing("vadgui parameters notes", figures["made_by"]) == []
     # Of 4 s of speech the first 1 s is missed; of the other 6 s, the 2 s after the speech are taken for it.
     expected = {
         "accuracy": 7 / 10,

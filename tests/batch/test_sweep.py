@@ -35,7 +35,9 @@ def test_a_row_is_what_detect_and_score_give(cli, talk, tmp_path):
     scored = cli(
         "score", talk.with_suffix(".txt"), tmp_path / "said.rttm", "--audio", talk, "--collar", 0.05, "--json"
     )
-    for key, value in json.loads(scored[1]).items():
+    figures = json.loads(scored[1])
+    assert figures.pop("made_by")["parameters"]["collar"] == 0.05
+    for key, value in figures.items():
         assert float(row[key]) == pytest.approx(value, abs=1e-4)
 
 

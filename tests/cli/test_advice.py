@@ -91,3 +91,13 @@ def test_the_window_names_its_own_command(message, kept):
 
 def test_a_file_s_name_is_no_advice():
     assert for_the_window("a --tier.wav: the file is empty") == "a --tier.wav: the file is empty"
+
+
+def test_score_advises_the_hypothesis_s_own_option(cli, tmp_path):
+    (tmp_path / "truth.txt").write_text("1.0\t2.0\tspeech\n")
+    (tmp_path / "said.rttm").write_text(
+        "".join(f"SPEAKER {name} 1 1.0 1.0 <NA> <NA> A <NA> <NA>\n" for name in "ab")
+    )
+    score = "score", tmp_path / "truth.txt", tmp_path / "said.rttm", "--duration", 3
+    assert "choose one with --hypothesis-tier" in cli(*score)[2]
+    assert cli(*score, "--hypothesis-tier", "a")[0] == 0

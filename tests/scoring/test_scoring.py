@@ -109,6 +109,7 @@ def test_a_reference_of_one_class(cli, tmp_path, reference, undefined):
     (tmp_path / "b.txt").write_text("1\t3\n")
     arguments = "score", tmp_path / "a.txt", tmp_path / "b.txt", "--duration", 4
     figures = json.loads(cli(*arguments, "--json")[1])
+    del figures["made_by"]
     assert (
         " ".join(figures)
         == "accuracy miss_rate false_alarm_rate precision f1 detection_error_rate dcf fec msc over nds"

@@ -5,11 +5,12 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from vadgui import __version__
 from vadgui.cli import audio_options, options
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.roc import Roc
 from vadgui.errors import VadguiError
-from vadgui.labels.reading import Audio, ignored_by_uem, read_labels
+from vadgui.labels.reading import Ambiguous, Audio, Imported, ignored_by_uem, read_labels
 from vadgui.labels.reading_scores import FRAME_TIMES, Timing, UnknownStep, is_score_file, read_scores
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import scored_region, scores_by_class, with_ranking
@@ -81,12 +82,31 @@ def _figures_of_scores(
     return with_ranking(tally, curve).figures(), [f"{path.name}: {note}" for note in notes]
 
 
+def _hypothesis(arguments: options.Arguments, audio: Audio) -> Imported:
+    choices = replace(options.choices_of(arguments), tier=arguments.hypothesis_tier)
+    try:
+        return read_labels(arguments.hypothesis, choices, audio)
+    except Ambiguous as error:
+        raise Ambiguous(str(error).replace(" --tier", " --hypothesis-tier")) from None
+
+
+def _made_by(arguments: options.Arguments, notes: list[str]) -> dict[str, object]:
+    """Its parameters are the options that have a value, with paths as text."""
+    parameters = {
+        name: str(value) if isinstance(value, Path) else value
+        for name, value in vars(arguments).items()
+        if name != "json" and value not in (None, "", [])
+    }
+    return {"vadgui": __version__, "parameters": parameters, "notes": list(dict.fromkeys(notes))}
+
+
 def execute(arguments: options.Arguments) -> None:
-    audio = (
-        Audio.of(audio_options.recording_of(arguments.audio, decoding=audio_options.decoding_of(arguments)))
-        if arguments.audio
-        else Audio("", arguments.duration)
-    )
+    audio = Audio("", arguments.duration)
+    audio_notes: tuple[str, ...] = ()
+    if arguments.audio:
+        recording = audio_options.recording_of(arguments.audio, decoding=audio_options.decoding_of(arguments))
+        audio = Audio.of(recording)
+        audio_notes = recording.notes
     if not audio.duration:
         raise VadguiError("--duration must be above 0")
     choices = options.choices_of(arguments)
@@ -101,12 +121,13 @@ def execute(arguments: options.Arguments) -> None:
     if _is_scores(arguments):
         figures, notes = _figures_of_scores(arguments, reference.speech, region, audio.duration or 0)
     else:
-        said = read_labels(arguments.hypothesis, replace(choices, tier=arguments.hypothesis_tier), audio)
+        said = _hypothesis(arguments, audio)
         tally, _ = compare(reference.speech, said.reference.speech, region)
         figures = {key: value for key, value in tally.figures().items() if METRICS[key].errors}
         notes = list(said.notes)
     options.warn(*truth.notes, *notes)
     if arguments.json:
-        print(json.dumps({key: value and round(value, 12) for key, value in figures.items()}))
+        rounded = {key: value and round(value, 12) for key, value in figures.items()}
+        print(json.dumps({**rounded, "made_by": _made_by(arguments, [*audio_notes, *truth.notes, *notes])}))
     else:
         print("\n".join(f"{key:21}{percent(value, 2):>7} %" for key, value in figures.items()))
