@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from vadgui.cli import audio_options, options
-from vadgui.detectors.presets import made_by
+from vadgui.cli.provenance import made_by, put_json_labels
 from vadgui.detectors.running import Hints, Source, run
 from vadgui.errors import VadguiError
 from vadgui.labels.reading import Audio, read_labels
@@ -50,6 +50,6 @@ def execute(arguments: options.Arguments) -> None:
     if format_name == "json" and not arguments.into:
         notes = [note for note in (*recording.notes, result.note) if note]
         how = {"found": result.found, "noise_range": arguments.noise_range, "notes": notes}
-        options.put_json_labels(arguments.output, found, audio, made_by(configuration) | how)
+        put_json_labels(arguments.output, found, audio, made_by(configuration) | how)
     else:
         options.put_labels(arguments, found, audio, format_name)

@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import argparse
-import json
 import math
 import os
 import re
@@ -15,7 +14,6 @@ from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.presets import find_preset, load_preset
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.errors import VadguiError
-from vadgui.files import write_with_backup
 from vadgui.labels.document import Document
 from vadgui.labels.formats.fields import ROLES, parse_columns
 from vadgui.labels.formats.model import UNITS
@@ -236,16 +234,6 @@ def put_labels(arguments: Arguments, labels: Reference | Document, audio: Audio,
         warn(*shortfalls(labels, format_name))
     else:
         sys.stdout.write(render(labels, format_name, audio))
-
-
-def put_json_labels(output: Path | None, labels: Reference, audio: Audio, made_by: dict[str, object]) -> None:
-    """vadgui's JSON, with a record of its making that readers pass over."""
-    entries = {**json.loads(render(labels, "json", audio)), "made_by": made_by}
-    text = json.dumps(entries, ensure_ascii=False, indent=1) + "\n"
-    if output:
-        write_with_backup({output: text.encode("utf-8", errors="replace")})
-    else:
-        sys.stdout.write(text)
 
 
 def output_format(arguments: Arguments) -> str:

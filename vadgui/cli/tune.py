@@ -6,8 +6,9 @@ from pathlib import Path
 from vadgui.batch.corpus import load_cases
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
+from vadgui.cli.provenance import made_by
 from vadgui.detectors.configuration import parameters_of
-from vadgui.detectors.presets import made_by, save_preset
+from vadgui.detectors.presets import save_preset
 from vadgui.dsp.blocks import part
 from vadgui.notes import condensed
 from vadgui.scoring.metrics import percent

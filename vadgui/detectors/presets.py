@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vadgui import __version__, storage
+from vadgui import storage
 from vadgui.detectors.configuration import Configuration, preset_names
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import find_detector
@@ -10,16 +10,6 @@ from vadgui.errors import VadguiError
 
 FORMAT = "vadgui-preset"
 VERSION = 1
-
-
-def made_by(configuration: Configuration) -> dict[str, object]:
-    """What a JSON result records about its making."""
-    return {
-        "vadgui": __version__,
-        "detector": configuration.detector.id,
-        "parameters": configuration.settings,
-        "model": configuration.detector.model_version() or None,
-    }
 
 
 def save_preset(path: Path, configuration: Configuration, origin: dict[str, object] | None = None) -> None:
