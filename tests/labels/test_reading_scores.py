@@ -38,6 +38,7 @@ LAYOUTS = {
     "start, end and score": lines("{t}\t{end}\t{p}"),
     "numpy's savetxt": lines("{t:.18e} {p:.18e}", "# time p\n"),
     "csv": lines("{t},{p}", "time,probability\r\n"),
+    "from a spreadsheet": lines("{t},{p}", "A title,\n,\ntime,prob\ns,-\n") + ",\n",
     "score first": lines("{p},{t}", "speech_prob,time\n"),
     "pandas": lines("{i},{t},{p},{f}", ",time,score,is_speech\n"),
     "with the file's name": lines("a.wav\t{t}\t{end}\t{p}", "file\tstart\tend\tprob\n"),
@@ -151,6 +152,9 @@ def test_other_scales_are_named(read, values, threshold, words):
     ("text", "words"),
     [
         ("", "no scores"),
+        ("time\n0\n0.02\n", "no scores"),
+        ("time,prob\n#DIV/0!,0.5\n0.02,0.1\n", "line 2"),
+        ("time,prob\n0,0.5\n,0.1\n", "row 2 has no time"),
         ("nan\nnan\n", "finite"),
         ("0.1\nspeech\n", "line 2"),
         ("0.5 1.5\n2 2.2\n4 7\n", "starts and ends"),

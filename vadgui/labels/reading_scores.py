@@ -149,11 +149,15 @@ def _columns(table: NumberTable, notes: list[str]) -> _Columns:
     named = [at for at in left if _TIME_NAME.search(names[at]) and not SCORE_NAME.search(names[at])]
     if len(left) > 1 and 0 not in named and _counts_frames(columns[0]):
         left.remove(0)
+    if len(left) == 1 and left[0] in named:
+        raise VadguiError("holds times, but no scores")
     times = ends = None
     first = named[0] if named else left[0]
     if len(left) > 1 and (named or (_rises(columns[first]) and not SCORE_NAME.search(names[first]))):
         times = columns[first]
         left.remove(first)
+        if not np.isfinite(times).all():
+            raise VadguiError(f"row {np.argmin(np.isfinite(times)) + 1} has no time")
         if not _rises(times):
             raise VadguiError("its times do not rise from row to row; it must hold one recording, in order")
         following = columns[left[0]]

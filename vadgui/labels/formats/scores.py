@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vadgui.errors import VadguiError
+from vadgui.labels.formats.text import SPREADSHEET_ERROR
 
 Values = NDArray[np.float64]
 
 _LOOKED_AT_CHARACTERS = 20_000
+_LINES_ABOVE_SCORES = 20
 _FEWEST_ROWS = 4
 """Fewer rows can be evenly spaced by chance."""
 _LONGEST_FRAME_SECONDS = 0.1
@@ -46,6 +48,10 @@ def _number(cell: str) -> float | None:
         return {"true": 1.0, "false": 0.0}.get(cell.lower())
 
 
+def _has_number(row: list[str]) -> bool:
+    return any(cell.strip() and _number(cell) is not None for cell in row)
+
+
 def _split(lines: list[str]) -> list[list[str]]:
     """The last line shows the delimiter. Beside any other delimiter, a comma is a decimal mark."""
     sample = lines[-1]
@@ -62,7 +68,7 @@ def _table_of_lines(text: str) -> NumberTable:
     numbered = [
         (number, line)
         for number, line in enumerate(text.splitlines(), 1)
-        if line.strip() and not line.lstrip().startswith("#")
+        if line.strip(",; \t") and (not line.lstrip().startswith("#") or SPREADSHEET_ERROR.match(line))
     ]
     if not numbered:
         raise VadguiError("holds no scores")
@@ -70,15 +76,21 @@ def _table_of_lines(text: str) -> NumberTable:
         rows = _split([line for _, line in numbered])
     except csv.Error as error:
         raise VadguiError(f"is not a table: {error}") from None
-    has_header = not any(cell.strip() and _number(cell) is not None for cell in rows[0])
-    header = [cell.strip() for cell in rows[0]] if has_header else []
-    first = 1 if has_header else 0
-    if len(rows) == first:
+    first = next((at for at, row in enumerate(rows[:_LINES_ABOVE_SCORES]) if _has_number(row)), None)
+    if first is None:
         raise VadguiError("holds no scores")
+    # Above the scores there may be a title, the header and a row of units.
+    above = [[cell.strip() for cell in row] for row in reversed(rows[:first])]
+    header = next(
+        (row for row in above if SCORE_NAME.search(" ".join(row).lower())), above[0] if above else []
+    )
     width = len(rows[first])
     if header and len(header) != width:
         raise VadguiError(f"line {numbered[first][0]} has {width} fields, but the header has {len(header)}")
-    numeric = [at for at in range(width) if not header or _number(rows[first][at]) is not None]
+    samples = [row for row in rows[first : first + _FEWEST_ROWS] if len(row) == width]
+    numeric = [
+        at for at in range(width) if not header or any(_number(row[at]) is not None for row in samples)
+    ]
     columns = np.empty((len(numeric), len(rows) - first))
     for index, ((number, _), row) in enumerate(zip(numbered[first:], rows[first:], strict=False)):
         if len(row) != width:
