@@ -9,7 +9,8 @@ from vadgui.labels.parsing import parse_file
 
 AUDIO_SUFFIXES = (
     ".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff", ".au", ".caf", ".sph", ".w64",
-    ".wma", ".amr", ".mp4", ".mkv", ".mov", ".webm", ".avi",
+    ".wma", ".amr", ".mp4", ".mkv", ".mov", ".webm", ".avi", ".mka", ".m4b", ".m4v", ".ac3", ".3gp", ".oga",
+    ".mp2", ".mpg", ".mts", ".ts", ".wv", ".rf64", ".aifc",
 )  # fmt: skip
 LABEL_SUFFIXES = (
     ".textgrid", ".rttm", ".lab", ".phn", ".wrd", ".scv", ".stm", ".ctm",

@@ -17,6 +17,7 @@ from vadgui.project.limits import MOST_DETECTORS, MOST_SCORES, check_limit
 from vadgui.project.stored import StoredRun
 from vadgui.workspace.events import Event
 from vadgui.workspace.history import History, Step
+from vadgui.workspace.inspections import LazyInspection
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
 from vadgui.workspace.outcome import Outcome
@@ -62,6 +63,8 @@ class Run:
     """Counts the refreshes, so that a job can tell whether it is still the newest."""
     kept: _Analysis | None = field(default=None, repr=False)
     """The last analysis of the present mix. The cache may let go of it; a decision slider must not wait."""
+    inspection: LazyInspection | None = field(default=None, repr=False)
+    """What `outcome` came from, while that is `current`."""
 
     @property
     def exact(self) -> Outcome | None:
@@ -135,6 +138,8 @@ class Runs:
 
     def set_focus(self, chosen: Run) -> None:
         if chosen is not self.focus and chosen in self.recent:
+            if inspection := self.recent[0].inspection:
+                inspection.release()
             self.recent.remove(chosen)
             self.recent.insert(0, chosen)
             self.listed.emit()
@@ -196,6 +201,7 @@ class Runs:
     def _forget(self, each: Run) -> None:
         each.outcome = each.preview = each.pinned = None
         each.kept = None
+        each.inspection = None
         each.current = False
         for kind in ("run", "preview"):
             self._jobs.drop((kind, each.number))
@@ -306,6 +312,7 @@ class Runs:
         if mix is None or each not in self.recent:
             return
         each.current = False
+        each.inspection = None
         each.problem = ""
         each.request += 1
         hints = self.hints(each, mix.mixture.start, mix.source.frames)
@@ -353,6 +360,7 @@ class Runs:
             each.current = request == each.request
             if each.current:
                 each.preview = None
+                each.inspection = LazyInspection(source, configuration, hints, analysis.value)
             self.changed.emit(each)
 
         def failed(error: BaseException) -> None:

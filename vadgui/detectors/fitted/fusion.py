@@ -6,12 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal, Trace
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
+from vadgui.detectors.figures import Explanation, Figure, Series
 from vadgui.detectors.fitted.members import COLUMN_MEMBERS, MEMBERS, MemberFeatures, member_features
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
 from vadgui.detectors.parts.library import file_version
-from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, steadied
+from vadgui.detectors.parts.thresholding import MEDIAN, stages_of, steadied, threshold_trace
 from vadgui.detectors.peers.silero import FITTED_RELEASE, Silero, is_fitted_model, model_command
 from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import frame_times
@@ -22,6 +23,7 @@ from vadgui.files import RESOURCES
 WEIGHTS = {True: RESOURCES / "fusion.npz", False: RESOURCES / "fusion-classical.npz"}
 """With Silero, and without."""
 _CONTRIBUTION_REACH = 5  # frames; our choice, to steady the Drivers lane
+_PULL_HELP = "How much lower the log odds of speech would be without this detector."
 _MEMBERS_SHARE = 0.8  # of the progress bar; the network takes the rest
 
 
@@ -124,9 +126,46 @@ class Fusion(Detector):
         """Speech is where the running median of the log odds exceeds the threshold."""
         score = steadied(analysis.log_odds, settings)
         times = frame_times(len(score))
-        contributions = {
-            name: Trace(times, values, lane="Drivers", unit="nat")
-            for name, values in analysis.contributions.items()
+        threshold = settings["threshold"]
+        traces = {
+            "log_odds": Trace(
+                times, score, lane="Log odds", unit="nat", title="Log odds of speech",
+                help="The network's output, after the running median. 0 is even odds.",
+            ),
+            "threshold": threshold_trace(times, threshold, "Log odds"),
+        }  # fmt: skip
+        for name, values in analysis.contributions.items():
+            traces[name] = Trace(
+                times, values, lane="Drivers", unit="nat", hidden=True, title=_title(name), help=_PULL_HELP
+            )
+        steps = {"the network": analysis.log_odds, "the running median": score}
+        stages = stages_of(steps, threshold, "the log odds ratio", "nat")
+        found = {"threshold": threshold}
+        return Decision(score, score > threshold, traces, found=found, note=analysis.note, stages=stages)
+
+    def explain(self, moment: Moment) -> Explanation:
+        pulls = {
+            _title(name): float(values[moment.frame])
+            for name, values in moment.analysis.contributions.items()
         }
-        decision = by_threshold(score, settings["threshold"], "log_odds", "Log odds", "nat")
-        return replace(decision, traces={**decision.traces, **contributions}, note=analysis.note)
+        if not pulls:
+            return Explanation()
+        places = np.arange(len(pulls), dtype=float)
+        values = np.array(list(pulls.values()))
+        figure = Figure(
+            "Each detector's pull",
+            [
+                Series("Towards speech", places[values > 0], values[values > 0], kind="bars", role="speech"),
+                Series("Against", places[values <= 0], values[values <= 0], kind="bars", role="noise"),
+            ],
+            help=_PULL_HELP,
+            y_label="Log odds, nat",
+            categories=list(pulls),
+        )
+        strongest = max(pulls, key=lambda name: abs(pulls[name]))
+        way = "towards speech" if pulls[strongest] > 0 else "against speech"
+        return Explanation([figure], f"{strongest} pulls hardest, by {abs(pulls[strongest]):.2f} nat {way}.")
+
+
+def _title(member: str) -> str:
+    return MEMBERS[member].configuration.detector.name

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal, Trace
+from vadgui.detectors.contract import Decision, Detector, Signal, Stage, Trace
 from vadgui.detectors.parameters import Settings
 from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.grid import FRAME_RATE, frame_times
@@ -90,5 +90,9 @@ class LibraryDetector(Detector):
     def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
         """The library's decisions as they are. The score is 1 for speech and 0 for the rest."""
         score = analysis.astype(float)
-        trace = Trace(frame_times(len(score)), score, lane="Flag", hidden=True)
-        return Decision(score, analysis, {"flag": trace})
+        trace = Trace(
+            frame_times(len(score)), score, lane="Flag", hidden=True, title="The library's decision",
+            help="1 is speech. The library shows nothing more of its reasoning.",
+        )  # fmt: skip
+        stage = Stage("the library", score, 0.5, quantity="the library's flag")
+        return Decision(score, analysis, {"flag": trace}, stages=(stage,))

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vadgui.detectors.contract import Decision, Detector, Signal
+from vadgui.detectors.contract import Decision, Detector, Signal, Stage, Trace
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.library import file_digest, file_version
-from vadgui.detectors.parts.thresholding import by_threshold
+from vadgui.detectors.parts.thresholding import threshold_trace
 from vadgui.dsp.blocks import Progress, frame_blocks, quietly
-from vadgui.dsp.grid import fill_runs, runs, to_grid
+from vadgui.dsp.grid import fill_runs, frame_times, runs, to_grid
 from vadgui.errors import VadguiError, describe
 from vadgui.installing import pip_command
 
@@ -165,5 +165,20 @@ class Silero(Detector):
         _, stops = runs(score > end_threshold)
         next_stops = stops[np.searchsorted(stops, starts, "right")]
         speech = fill_runs(starts, next_stops, len(score))
-        decision = by_threshold(score, threshold, "speech_probability", "Probability")
-        return replace(decision, speech=speech, note=f"Model: {analysis.version}.")
+        times = frame_times(len(score))
+        traces = {
+            "speech_probability": Trace(
+                times, score, lane="Probability", title="Speech probability",
+                help="The network's output for each 32 ms.",
+            ),
+            "threshold": threshold_trace(times, threshold, "Probability"),
+        }  # fmt: skip
+        first = Stage("the score", score, threshold, quantity="the speech probability")
+        return Decision(
+            score,
+            speech,
+            traces,
+            found={"threshold": threshold},
+            note=f"Model: {analysis.version}.",
+            stages=(first, replace(first, name="the hysteresis", speech=speech)),
+        )
