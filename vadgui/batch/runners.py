@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TypeVar
 
 from vadgui.errors import VadguiError, describe
+from vadgui.installing import pip_command
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -94,7 +95,8 @@ def _connected(address: str) -> Iterator["Client"]:
     try:
         import distributed
     except ImportError:
-        raise VadguiError('--scheduler needs Dask. To get it: pip install "dask[distributed]"') from None
+        command = pip_command("dask[distributed]")
+        raise VadguiError(f"--scheduler needs Dask. To get it: {command}") from None
     with _without_dask_logs():
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
