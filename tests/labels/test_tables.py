@@ -75,6 +75,9 @@ FILES = {
     "elan, two spellings": lines("", "w\t\t00:00:0{a}\t{a}\t00:00:0{b}\t{b}\t00:00:0{d}\t{d}\tyes"),
     "elan, headed": lines("Begin Time - ss.msec\tEnd Time - ss.msec\tw\n", "{a}\t{b}\tyes"),
     "whisper tsv": lines("start\tend\ttext\n", "{a}\t{b}\tmusic", MILLISECONDS),
+    "whisper tsv, saved again": lines("Text,End,Start,\n", "so,{b}.0,{a}.0,", MILLISECONDS),
+    "classes under whisper's header": "start,end,text\n0,750,noise\n750,2500,talk\n"
+    "2500,4250,noise\n4250,6000,talk\n",
     "whisper tsv, open quote": 'start\tend\ttext\n750\t2500\t"Well\n4250\t6000\tno," she said\n',
     "whisper": {
         "text": "x",
@@ -220,6 +223,11 @@ def test_a_refusal_names_the_option_that_reads_the_table(tmp_path, capsys):
 def test_wrong_columns_are_refused(read, columns, message):
     with pytest.raises(VadguiError, match=message):
         read(lines("start,end\n", "{a},{b}"), columns=columns)
+
+
+def test_a_known_layout_keeps_its_units_when_another_text_is_named(read):
+    imported = read(FILES["audition in samples"], columns="start=2,duration=3,text=type")
+    assert spans(imported) == SPEECH and not imported.source.writable
 
 
 def test_columns_name_the_fields_of_json_too(read):

@@ -73,7 +73,8 @@ def _choose_units(file: LabelFile, rows: list[Row], choices: Choices, audio: Aud
         return "seconds"
     if len(fitting) == 1:
         return fitting[0]
-    if file.usual_unit in fitting and not choices.rate:
+    seconds_fit_audio = audio.duration and "seconds" in fitting
+    if file.usual_unit in fitting and not choices.rate and not seconds_fit_audio:
         return file.usual_unit
     raise Ambiguous(f"its times could be in {' or '.join(fitting or file.units)}; say which with --units")
 

@@ -159,8 +159,8 @@ class Fields:
         )
 
     @classmethod
-    def named(cls, columns: str, headers: Cells) -> "Fields":
-        """As the user has named them."""
+    def named(cls, columns: str, headers: Cells, found: "Fields | None" = None) -> "Fields":
+        """As the user has named them. The layout that was `found` holds if they keep its start."""
         roles = {}
         for role, column in parse_columns(columns).items():
             if (index := column_index(column, headers)) is None:
@@ -168,6 +168,9 @@ class Fields:
             roles[role] = index
         if len(set(roles.values())) < len(roles):
             raise VadguiError("one column cannot have two roles")
+        if found and found.indices.get("start") == roles["start"]:
+            unnamed = {role: index for role, index in found.indices.items() if role not in ROLES}
+            return cls.of(unnamed | roles, headers, found.conventions)
         return cls.of(roles, headers)
 
     def with_plain_recording(self) -> "Fields":

@@ -61,7 +61,7 @@ class JsonTable:
     notes: list[str] = field(default_factory=list)
 
     def read(self, columns: str = "") -> LabelFile:
-        fields = Fields.named(columns, self.headers) if columns and self.rows else self.fields
+        fields = Fields.named(columns, self.headers, self.fields) if columns and self.rows else self.fields
         if fields is None:
             raise VadguiError(
                 f"the JSON's segments need a start and an end or duration; they have {self.headers[:8]}; "

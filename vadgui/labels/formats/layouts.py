@@ -86,8 +86,8 @@ HEADED_TABLES = (
     ),
 )
 
-WHISPER_HEADERS = (["start", "end", "text"], ["start", "end", "speaker", "text"])
-"""Whisper's TSV and whisper.cpp's CSV: words, in whole milliseconds. People use these headers too."""
+WHISPER_HEADER = ("start", "end", "text")
+"""Whisper's TSV and whisper.cpp's CSV: words, in whole milliseconds. People use this header too."""
 
 _ANY = r"(?s).*"
 _NAME = r"(?s)(?![\d:.,]+$).*"

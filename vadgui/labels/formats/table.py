@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from vadgui.errors import VadguiError
 from vadgui.files import to_cell
 from vadgui.labels.document import PLAIN_TIER, Document
+from vadgui.labels.formats.cell_times import ungrouped
 from vadgui.labels.formats.fields import (
     ROLES,
     SAMPLE_ROWS,
@@ -20,7 +21,7 @@ from vadgui.labels.formats.fields import (
     column_index,
     parse_columns,
 )
-from vadgui.labels.formats.layouts import BARE_TABLES, HEADED_TABLES, WHISPER_HEADERS, BareTable
+from vadgui.labels.formats.layouts import BARE_TABLES, HEADED_TABLES, WHISPER_HEADER, BareTable
 from vadgui.labels.formats.model import LabelFile
 from vadgui.labels.formats.records import read_records, time_cells
 from vadgui.labels.formats.table_grid import (
@@ -64,22 +65,33 @@ class Layout:
         fields = self.fields
         if by_whisper := _is_whispers(fields, [cells for _, cells in records[:SAMPLE_ROWS]]):
             texts = {cell_at(cells, fields.indices["text"]).casefold() for _, cells in records}
-            fields = replace(fields, texts_are_words=not texts & {PLAIN_TIER, "sil"})
+            are_classes = PLAIN_TIER in texts or 1 < len(texts - {""}) <= len(records) / 2
+            fields = replace(fields, texts_are_words=not are_classes)
         file = read_records("tsv" if self.delimiter == "\t" else "csv", fields, records, _OPEN_UNITS)
         if by_whisper:
+            file.units = _OPEN_UNITS
             file.usual_unit = "milliseconds"
         if self.note:
             file.notes.insert(0, self.note)
         return file
 
 
+def has_whispers_header(fields: Fields) -> bool:
+    names = [fields.headers[fields.indices[role]] for role in WHISPER_HEADER if role in fields.indices]
+    return not fields.conventions.title and tuple(name.strip().casefold() for name in names) == WHISPER_HEADER
+
+
 def _is_whispers(fields: Fields, sample: list[list[str]]) -> bool:
-    if fields.headers not in WHISPER_HEADERS or "text" not in fields.indices or not sample:
+    """Its times are whole, though a spreadsheet may have added ".0" or spaces."""
+    if not sample or not has_whispers_header(fields):
         return False
-    times = [time_cells(fields, cells) for cells in sample]
-    if not all(re.fullmatch(r"[0-9]{1,12}", cell) for pair in times for cell in pair):
-        return False
-    return statistics.median(int(end) - int(start) for start, end in times) >= _SHORTEST_WHISPER_MS
+    lengths = []
+    for cells in sample:
+        start, end = (parse_time(ungrouped(cell, "")) for cell in time_cells(fields, cells))
+        if start is None or end is None or start % 1 or end % 1 or ":" in "".join(time_cells(fields, cells)):
+            return False
+        lengths.append(end - start)
+    return statistics.median(lengths) >= _SHORTEST_WHISPER_MS
 
 
 def _fields_under(header: Cells, sample: list[list[str]]) -> Fields | None:
@@ -155,7 +167,11 @@ def _rowless_grid(text: str, columns: str) -> Grid:
 def _named_layout(text: str, columns: str) -> Layout:
     grid = grid_of(text) or _rowless_grid(text, columns)
     records = itertools.islice(records_of(text, grid.delimiter), grid.skipped, None)
-    return Layout(grid.delimiter, Fields.named(columns, grid.header), rows_below(grid.header, records))
+    return Layout(
+        grid.delimiter,
+        Fields.named(columns, grid.header, _fields_under(grid.header, [])),
+        rows_below(grid.header, records),
+    )
 
 
 def layout_of(text: str, columns: str = "") -> Layout | None:

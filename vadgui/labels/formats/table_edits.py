@@ -7,7 +7,6 @@ from vadgui.files import from_cell, to_cell
 from vadgui.labels.choices import PER_SECOND
 from vadgui.labels.document import PLAIN_TIER
 from vadgui.labels.formats.cell_times import thousands_mark, ungrouped
-from vadgui.labels.formats.layouts import WHISPER_HEADERS
 from vadgui.labels.formats.lines import (
     RowEdit,
     TimeStyle,
@@ -18,7 +17,7 @@ from vadgui.labels.formats.lines import (
     with_places,
 )
 from vadgui.labels.formats.model import CannotHold, Edit
-from vadgui.labels.formats.table import Layout, layout_of
+from vadgui.labels.formats.table import Layout, has_whispers_header, layout_of
 from vadgui.labels.formats.text import as_read, line_end_of
 
 _STYLE_SAMPLE = 200
@@ -104,7 +103,7 @@ def rewrite_table(
     notes += style.rounding_notes(edit)
     default = str(samples[0]) if samples else layout.delimiter.join(["-"] * layout.width) + ending
     unknown = set(range(layout.width)) - set(columns.values())
-    by_whisper = layout.header in WHISPER_HEADERS and edit.per_second == PER_SECOND["milliseconds"]
+    by_whisper = has_whispers_header(layout.fields) and edit.per_second == PER_SECOND["milliseconds"]
     new_text = "" if layout.fields.texts_are_words or by_whisper else PLAIN_TIER  # nobody said "speech"
     added = False
 
