@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QPlainTextEdit
 
 from vadgui.notes import OPTION, condensed, without_advice
 
-_IMPORT = "To choose, open the recording and use File ▸ Import labels."
+_IMPORT = "To choose, open the recording and use File ▸ Import labels; a saved project keeps the choice."
 _RAW = "Raw audio needs a project: open it alone, give its format, and save one."
 IN_PLACE_OF = {
     "--tier": _IMPORT,
