@@ -64,7 +64,7 @@ def test_clicking_a_curve_or_the_histogram_sets_the_threshold(start):
     user = start()
     user.runs.remove(list(user.runs)[1])
     curves = user.window.curves
-    user.window.docks["Curves"].raise_()
+    user.window.docks.show("Curves")
     for kind, misses in ((0, 0.4), (1, 0.2)):
         curves.kinds.setCurrentIndex(kind)
         user.settle()

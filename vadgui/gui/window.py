@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, QSettings, QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PyQt6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBar, QWidget
+from PyQt6.QtWidgets import QMainWindow, QWidget
 
 from vadgui.files import RESOURCES
 from vadgui.gui.commands.channels import ChannelCommands
@@ -25,6 +25,7 @@ from vadgui.gui.commands.reviewing import ReviewCommands
 from vadgui.gui.commands.tiers import TierCommands
 from vadgui.gui.commands.tracks import TrackCommands
 from vadgui.gui.commands.view import ViewCommands
+from vadgui.gui.docks import Docks, Panel, Place
 from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
 from vadgui.gui.panels.files import FilesPanel
@@ -35,7 +36,8 @@ from vadgui.gui.panels.segments import SegmentsPanel
 from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
-from vadgui.gui.widgets import column, label, new_signal, present
+from vadgui.gui.toolbar import toolbar
+from vadgui.gui.widgets import column, new_signal, present
 from vadgui.labels.beside import LABEL_SUFFIXES
 from vadgui.labels.reading_scores import SCORE_SUFFIXES
 from vadgui.project.opening import Request
@@ -46,13 +48,6 @@ from vadgui.workspace.workspace import Workspace
 _AUTOSAVE_MS = 500
 _ROOMY, _FRAME = QSize(1680, 1000), QSize(4, 36)
 """The first size, and what a small screen must leave for the title bar."""
-_TOOLS = (
-    ("Open", "Save labels", "Save project"),
-    ("Undo", "Redo"),
-    ("Zoom in", "Zoom out", "Zoom to selection", "Fit"),
-    ("Play or stop", "Pause", "Loop"),
-)
-_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 
 
 class _Postbox(QObject):
@@ -134,8 +129,19 @@ class Window(QMainWindow):
         self._name()
         shell.refresh()
 
+    def _panels(self) -> list[Panel]:
+        return [
+            Panel("Detectors", self.detectors, Place.SIDE),
+            Panel("Parameters", self.parameters, Place.SIDE),
+            Panel("Noise", self.noise, Place.SIDE),
+            Panel("Files", self.files, Place.SIDE),
+            Panel("Segments", self.segments, Place.SIDE),
+            Panel("Scores", self.scores, Place.FOOT),
+            Panel("Curves", self.curves, Place.DRAWER),
+        ]
+
     def _lay_out(self) -> None:
-        shell, centre, tools = self.shell, QWidget(), QToolBar("Toolbar")
+        shell, centre = self.shell, QWidget()
         centre.setLayout(column(shell.banner, self.lanes))
         present(centre.layout()).setSpacing(0)
         self.lanes.setSizePolicy(centre.sizePolicy().Policy.Expanding, centre.sizePolicy().Policy.Expanding)
@@ -143,69 +149,18 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.setAcceptDrops(True)
-        tools.setObjectName("toolbar")
-        tools.setMovable(False)
-        tools.setIconSize(tools.iconSize() * 0.75)
-        for group in _TOOLS:
-            tools.addActions([shell.actions[name] for name in group])
-            tools.addSeparator()
-        tools.addWidget(label(" Listen to "))
-        tools.addWidget(self.playing.toolbar_controls)
-        tools.addSeparator()
-        tools.addActions(
-            [
-                shell.actions[name]
-                for name in ("Next doubt", "Accept the reference", "Take the detectors' view")
-            ]
-        )
-        tools.addSeparator()
-        tools.addActions([shell.actions[name] for name in ("Tune", "Error map", "Sweep")])
-        self.addToolBar(tools)
-        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.docks: dict[str, QDockWidget] = {}
-        panels = present(shell.menus["View"].addMenu("&Panels"))
-        for title, panel, side in (
-            ("Detectors", self.detectors, _LEFT),
-            ("Files", self.files, _LEFT),
-            ("Segments", self.segments, _LEFT),
-            ("Noise", self.noise, _LEFT),
-            ("Parameters", self.parameters, _RIGHT),
-            ("Scores", self.scores, _RIGHT),
-            ("Curves", self.curves, _RIGHT),
-        ):
-            self._add_dock(title, panel, side, panels)
-        docks = self.docks
-        for title in ("Files", "Segments"):
-            self.tabifyDockWidget(docks["Detectors"], docks[title])
-        self.tabifyDockWidget(docks["Scores"], docks["Curves"])
-        for title in ("Detectors", "Scores"):
-            docks[title].raise_()
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.docks = Docks(shell, self._panels())
+        self.addToolBar(toolbar(shell, self.playing.toolbar_controls))
         # Behind another tab a dock still counts as visible, and its plot would be drawn for nobody.
         self.curves.plot.hide()
-        docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
-        self.files.listed.connect(docks["Files"].raise_)
+        self.docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
+        self.files.listed.connect(self.docks["Files"].raise_)
         self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
-        em = self.fontMetrics().horizontalAdvance("0")
-        self.resizeDocks([docks["Noise"], docks["Parameters"]], [30 * em, 49 * em], Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["Detectors"], docks["Noise"]], [2000, 10], Qt.Orientation.Vertical)
-        table = 18 * (self.fontMetrics().height() + 3)
-        heights = [self.height() - 90 - table, table]
-        self.resizeDocks([docks["Parameters"], docks["Scores"]], heights, Qt.Orientation.Vertical)
-        if self.settings.contains("docks"):
+        if self.settings.contains("geometry"):
             self.restoreGeometry(self.settings.value("geometry"))
-            self.restoreState(self.settings.value("docks"))
+        self.docks.restore()
         self.lanes.setFocus()
-
-    def _add_dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea, menu: QMenu) -> None:
-        dock = self.docks[title] = QDockWidget(title)
-        dock.setObjectName(title)
-        dock.setWidget(panel)
-        dock.setFeatures(dock.DockWidgetFeature.DockWidgetMovable | dock.DockWidgetFeature.DockWidgetClosable)
-        self.addDockWidget(side, dock)
-        # A tab says the name already, and at 768 pixels a second title costs a row of the panel.
-        if title not in ("Noise", "Parameters"):
-            dock.setTitleBarWidget(QWidget())
-        menu.addAction(dock.toggleViewAction())
 
     def _name(self) -> None:
         """The dot stands for work that closing would lose."""
@@ -266,6 +221,6 @@ class Window(QMainWindow):
         self._autosave.stop()
         self.playing.player.shut_down()
         self.settings.setValue("geometry", self.saveGeometry())
-        self.settings.setValue("docks", self.saveState())
+        self.docks.save()
         self.settings.sync()
         self.workspace.close()

@@ -15,7 +15,7 @@ from vadgui.dsp.pyramid import Pyramid
 from vadgui.workspace.sound import Heard
 from vadgui.workspace.workspace import Workspace
 
-MODES = {"noisy": "Noisy", "clean": "Clean", "speech": "Detected speech only", "rejected": "Rejected only"}
+MODES = {"noisy": "Noisy", "clean": "Clean", "speech": "Speech only", "rejected": "Rejected only"}
 SPEEDS = (0.5, 0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0)
 VOLUMES_DB = tuple(range(-18, 61, 6))
 _RAMP_SECONDS = 0.004

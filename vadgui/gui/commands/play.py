@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 from vadgui.gui.commands.speed_and_volume import SpeedAndVolume
 from vadgui.gui.playback import Player
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import choice, row
+from vadgui.gui.widgets import choice, label, row
 from vadgui.workspace.listening import MODES
 
 _AROUND_EDGE = 0.5
@@ -39,7 +39,7 @@ class PlayCommands:
         self._mode_list = choice(
             MODES, lambda: self._listen(self._mode_list.currentData()), "What is played (keys 1 to 4)."
         )
-        self._mode_list.setMinimumContentsLength(14)
+        self._mode_list.setMinimumContentsLength(11)
         self._mode_actions = {}
         group = QActionGroup(menu)
         for key, (mode, title) in enumerate(MODES.items(), 1):
@@ -60,7 +60,7 @@ class PlayCommands:
     def _toolbar_controls(self) -> QWidget:
         lists = self.speed_and_volume
         controls = QWidget()
-        controls.setLayout(row(self._mode_list, lists.speeds, lists.volumes))
+        controls.setLayout(row(label(" Listen to"), self._mode_list, lists.speeds, lists.volumes))
         controls.setSizePolicy(controls.sizePolicy().Policy.Maximum, controls.sizePolicy().Policy.Fixed)
         return controls
 
