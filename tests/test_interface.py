@@ -77,7 +77,7 @@ PARAMETERS = {
     ),
     "mmc": (
         "threshold guard median_ms beta reach features kernel_width cost sample seed "
-        "prior_weight start noise_memory noise_floor components balance"
+        "prior_weight start noise_memory noise_floor components balance feature_set quietest"
     ),
     "sohn": (
         "threshold median_ms onset_probability stay_probability prior_weight start noise_memory noise_floor"
@@ -95,7 +95,11 @@ PARAMETERS = {
     "ltsd": "threshold median_ms order start noise_memory noise_floor",
     "svm": (
         "threshold guard median_ms beta reach features kernel_width cost sample seed "
-        "prior_weight start noise_memory noise_floor teacher"
+        "prior_weight start noise_memory noise_floor teacher teacher_preset feature_set quietest"
+    ),
+    "jo": (
+        "threshold guard median_ms features kernel_width cost sample quietest seed "
+        "prior_weight start noise_memory noise_floor teacher teacher_preset"
     ),
     "energy": "threshold reach median_ms",
     "silero": "threshold hysteresis",

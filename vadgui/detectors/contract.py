@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 
 from vadgui.detectors.figures import Explanation, Map
+from vadgui.detectors.model import Model
 from vadgui.detectors.parameters import Parameter, Settings, Value
 from vadgui.dsp.blocks import Progress
 from vadgui.dsp.grid import FRAME_RATE
@@ -78,6 +79,8 @@ class Signal:
     _run_other: Callable[[Configured, Progress], "Result"]
     start: float = 0.0
     """When the first sample is, on the recording's clock. Added silence lies before 0."""
+    model: Model | None = None
+    """What a `Trainable` detector was trained to, if it is not to fit itself to this recording."""
 
     def result_of(self, configuration: Configured, progress: Progress) -> "Result":
         """What another detector makes of this recording."""
@@ -226,3 +229,24 @@ class Detector(ABC):
     def model_version(self) -> str:
         """Names the model, weights or library that the results depend on, or "" if there is none."""
         return ""
+
+
+class Trainable(Detector):
+    """A detector that fits itself to each recording, unless it has a model from training on others."""
+
+    @abstractmethod
+    def train(self, signals: Sequence[Signal], settings: Settings, progress: Progress) -> Model:
+        """It sees the settings of the analysis. `progress` is for the work after that on each signal."""
+
+    @abstractmethod
+    def check_model(self, model: Model) -> None:
+        """Raises `VadguiError` if the model's arrays are not such as `train` gives."""
+
+    def settings_of(self, model: Model) -> Settings:
+        """Those of the analysis, checked. A parameter that is newer than the model has its default."""
+        stored = dict(model.values)
+        return {
+            each.name: each.check(stored.get(each.name, each.default))
+            for each in self.parameters
+            if each.stage == "analyse"
+        }

@@ -9,6 +9,7 @@ from vadgui.detectors.baselines.amr2 import Amr2
 from vadgui.detectors.baselines.bcg729 import Bcg729
 from vadgui.detectors.baselines.energy import Energy
 from vadgui.detectors.baselines.g729b import G729b
+from vadgui.detectors.baselines.jo import Jo
 from vadgui.detectors.baselines.ltsd import Ltsd
 from vadgui.detectors.baselines.molrt import MoLrt
 from vadgui.detectors.baselines.rmolrt import RevisedMoLrt
@@ -29,7 +30,7 @@ from vadgui.errors import VadguiError
 
 _KINDS: tuple[type[Detector], ...] = (
     *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
-    *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Energy),
+    *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Jo, Energy),
     *(Amr1, Amr2, G729b, Bcg729, Afe),
     *(Silero, WebRtc),
     *(Fusion, Learned),

@@ -1,83 +1,61 @@
-"""Kernel PCA and maximum margin clustering."""
-
-from dataclasses import dataclass
+"""Maximum margin clustering."""
 
 import numpy as np
 
 from vadgui.dsp.jit import kernel
-from vadgui.imports import import_lock
 
-_ROUNDS, _EPOCHS, _TOLERANCE = 30, 400, 1e-3
-
-
-@dataclass(frozen=True, eq=False)
-class Rbf:
-    """The kernel exp(-‖x - y‖² / 2σ²) against a set of points. Inputs are float32 rows."""
-
-    points: np.ndarray
-    sigma: float
-
-    def __call__(self, rows: np.ndarray) -> np.ndarray:
-        centre = self.points.mean(axis=0)
-        ours, theirs = ((each - centre) / np.float32(self.sigma) for each in (self.points, rows))
-        halves = [-0.5 * np.einsum("ij,ij->i", each, each) for each in (ours, theirs)]
-        # With two more columns, one matrix product gives the whole exponent.
-        exponent = (
-            np.c_[theirs, halves[1], np.ones_like(halves[1])]
-            @ np.c_[ours, np.ones_like(halves[0]), halves[0]].T
-        )
-        np.clip(exponent, -60, 0, out=exponent)  # subnormal results would be slow
-        return np.exp(exponent, out=exponent)
-
-
-def kernel_pca(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The points' coordinates along the leading components, and the map from a kernel row to coordinates.
-
-    A new point's coordinates are (its kernel row - the matrix's mean row) @ the map.
-    """
-    with import_lock:
-        from scipy.sparse.linalg import eigsh
-
-    means = matrix.mean(axis=0)
-    centred = matrix - means - (means - means.mean())[:, None]
-    if len(matrix) <= 4 * count + 20 or np.trace(centred) < 1e-3:
-        values, vectors = np.linalg.eigh(centred.astype(float))
-    else:
-        start = np.random.default_rng(0).standard_normal(len(matrix), np.float32)
-        values, vectors = eigsh(centred, count, v0=start, tol=1e-5)
-    kept = np.flatnonzero(values > 1e-6 * len(matrix))[-count:]
-    values, vectors = values[kept].astype(float), vectors[:, kept].astype(float)
-    vectors -= vectors.mean(axis=0)
-    return vectors * np.sqrt(values), vectors / np.sqrt(values)
+# All constants are our choices.
+_ROUNDS = 100  # at most; the labels of a recording's frames settle within some tens
+_SWEEPS = 200  # over all points, at most
+_SHORT_SWEEPS = 30  # over the points that are still moving, after each of those
+_TOLERANCE = 1e-3  # of a margin
+_PULL = 0.1  # ρ: how far the offset moves for each unit of Σ α y
 
 
 @kernel
 def _fit_plane(
-    points: np.ndarray, labels: np.ndarray, cost: float, bound: float, order: np.ndarray, duals: np.ndarray
+    points: np.ndarray, labels: np.ndarray, cost: float, bound: float, duals: np.ndarray, offset: float
 ) -> tuple[np.ndarray, float]:
-    """Minimise (‖w‖² + b²) / 2 + `cost` Σ hinge with |b| <= `bound`, by coordinate ascent on `duals`."""
-    size = points.shape[1]
-    weights, offset = np.zeros(size), 0.0
-    for i in order:
-        offset += duals[i] * labels[i]
+    """Minimise ‖w‖² / 2 + `cost` Σ hinge with |b| <= `bound`, starting from `duals` (α) and `offset` (b).
+
+    Coordinate ascent on α needs a penalty on b, which eq. 1 lacks. So it is (b - b')² / 2ρ around the last
+    sweep's b', and vanishes as b settles (the proximal point method).
+    """
+    count, size = points.shape
+    weights = np.zeros(size)
+    imbalance = 0.0
+    curvatures = np.full(count, _PULL)
+    for i in range(count):
+        imbalance += duals[i] * labels[i]
         for j in range(size):
             weights[j] += duals[i] * labels[i] * points[i, j]
-    for _ in range(_EPOCHS):
-        largest = 0.0
-        for i in order:
-            value, curvature = min(max(offset, -bound), bound), 1.0
-            for j in range(size):
-                value += weights[j] * points[i, j]
-                curvature += points[i, j] ** 2
-            change = min(max(duals[i] + (1 - labels[i] * value) / curvature, 0.0), cost) - duals[i]
-            duals[i] += change
-            offset += change * labels[i]
-            for j in range(size):
-                weights[j] += change * labels[i] * points[i, j]
-            largest = max(largest, abs(change))
-        if largest < _TOLERANCE * min(cost, 1.0):
-            break
-    return weights, min(max(offset, -bound), bound)
+            curvatures[i] += points[i, j] ** 2
+    for _ in range(_SWEEPS):
+        moving = np.arange(count)
+        for sweep in range(1 + _SHORT_SWEEPS):
+            largest = 0.0
+            still_moving = 0
+            for i in moving:
+                value = min(max(offset + _PULL * imbalance, -bound), bound)
+                for j in range(size):
+                    value += weights[j] * points[i, j]
+                change = min(max(duals[i] + (1 - labels[i] * value) / curvatures[i], 0.0), cost) - duals[i]
+                if change == 0:
+                    continue
+                duals[i] += change
+                imbalance += change * labels[i]
+                for j in range(size):
+                    weights[j] += change * labels[i] * points[i, j]
+                largest = max(largest, abs(1 - labels[i] * value))
+                moving[still_moving] = i
+                still_moving += 1
+            moving = moving[:still_moving]
+            before, offset = offset, min(max(offset + _PULL * imbalance, -bound), bound)
+            if max(largest, abs(offset - before) / _PULL) < _TOLERANCE:
+                if sweep == 0:
+                    return weights, offset
+                break
+    return weights, offset
 
 
 def maximum_margin(
@@ -89,12 +67,16 @@ def maximum_margin(
     labels and takes its signs in turn, which lowers the objective until they agree. The class balance bound
     is |mean of w·x + b| <= `balance`; without it, one class would take all points.
     """
-    points, labels = np.ascontiguousarray(points), np.where(first_guess, 1.0, -1.0)
-    duals, order = np.zeros(len(points)), np.random.default_rng(0).permutation(len(points))
+    order = np.random.default_rng(0).permutation(len(points))  # neighbours in time would slow the ascent
+    points = np.ascontiguousarray(points[order])
+    labels = np.where(first_guess[order], 1.0, -1.0)
+    duals = np.zeros(len(points))
+    offset = 0.0
     for _ in range(_ROUNDS):
-        weights, offset = _fit_plane(points, labels, cost / len(points), balance, order, duals)
+        weights, offset = _fit_plane(points, labels, cost / len(points), balance, duals, offset)
         signs = np.where(points @ weights + offset > 0, 1.0, -1.0)
         if np.array_equal(signs, labels):
             break
-        duals[signs != labels], labels = 0.0, signs
+        duals[signs != labels] = 0.0
+        labels = signs
     return weights, offset

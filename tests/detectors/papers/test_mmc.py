@@ -11,7 +11,8 @@ from vadgui.audio.noise import make_noise
 from vadgui.detectors.parts.bands import Bands
 from vadgui.detectors.parts.compound import BETAS, compound_features
 from vadgui.detectors.running import Hints, Source, run
-from vadgui.dsp.margin import Rbf, kernel_pca, maximum_margin
+from vadgui.dsp.margin import maximum_margin
+from vadgui.dsp.rbf import Rbf, kernel_pca
 
 random = np.random.default_rng
 
@@ -29,7 +30,7 @@ def plain_mo_mp(window):
 
 def test_the_compound_feature():
     bands = Bands(*random(0).normal(size=(3, 60, 16)).astype(np.float32))
-    features = compound_features(bands, 4, False, 0, 60)
+    features = compound_features(bands, configured("mmc", "paper", reach=4).settings, 0, 60)
     for frame in range(4, 56):
         near = slice(frame - 4, frame + 5)
         snr = np.r_[bands.posterior[near].mean(axis=0), bands.prior[near].mean(axis=0)]  # eq. 4, 5

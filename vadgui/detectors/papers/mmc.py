@@ -6,8 +6,10 @@ Wu and Zhang, "Maximum margin clustering based statistical VAD with multiple obs
 import numpy as np
 
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.parts.compound import SNR_COLUMNS, CompoundDetector, Plane
-from vadgui.dsp.margin import Rbf, kernel_pca, maximum_margin
+from vadgui.detectors.parts.compound import SNR_COLUMNS, CompoundDetector
+from vadgui.detectors.parts.planes.plane import Solution
+from vadgui.dsp.margin import maximum_margin
+from vadgui.dsp.rbf import Rbf, kernel_pca
 from vadgui.dsp.threshold import split
 
 _LEAST_SNR = 1e-9
@@ -32,7 +34,9 @@ class Mmc(CompoundDetector):
         ),
     )  # fmt: skip
 
-    def fit(self, kernel: Rbf, labels: np.ndarray | None, settings: Settings) -> Plane:
+    def solve(
+        self, kernel: Rbf, sample: np.ndarray, labels: np.ndarray | None, settings: Settings
+    ) -> Solution:
         """Cluster the kernel's points in two, without labels (section II-B).
 
         1. Kernel PCA gives each point its g coordinates φ(x).
@@ -43,18 +47,24 @@ class Mmc(CompoundDetector):
         """
         matrix = kernel(kernel.points)
         coordinates, projection = kernel_pca(matrix, settings["components"])
+        first_component = projection[:, -1:].sum(axis=1)  # 0 if all frames are alike
 
-        snr = kernel.points[:, :SNR_COLUMNS].mean(axis=1, dtype=float)
-        log_snr = np.log(snr + _LEAST_SNR)
-        guess = log_snr > split(log_snr, least=-np.inf, most=np.inf)
-
+        loudness = _loudness(sample, settings)
+        guess = loudness > split(loudness, least=-np.inf, most=np.inf)
         weights, offset = maximum_margin(coordinates, guess, settings["cost"], settings["balance"])
         positive = coordinates @ weights + offset > 0
         if positive.all() or not positive.any():
-            return Plane(kernel, np.zeros(len(matrix)), _NO_SPEECH_MARGIN)
-        sign = 1 if snr[positive].mean() > snr[~positive].mean() else -1
+            return Solution(np.zeros(len(matrix)), _NO_SPEECH_MARGIN, first_component)
+        sign = 1 if loudness[positive].mean() > loudness[~positive].mean() else -1
 
         # Fold the projection and its centring into the plane, which then takes a frame's kernel row as it is.
         point_weights = projection @ weights
         point_offset = offset - float(matrix.mean(axis=0) @ point_weights)
-        return Plane(kernel, sign * point_weights, sign * point_offset)
+        return Solution(sign * point_weights, sign * point_offset, first_component)
+
+
+def _loudness(sample: np.ndarray, settings: Settings) -> np.ndarray:
+    """Each frame's log SNR. MO-MP alone has no SNR, and its own mean stands in."""
+    if settings["feature_set"] == "mo-mp":
+        return np.arcsinh(sample[:, SNR_COLUMNS:].mean(axis=1, dtype=float))
+    return np.log(sample[:, :SNR_COLUMNS].mean(axis=1, dtype=float) + _LEAST_SNR)

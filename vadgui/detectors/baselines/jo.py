@@ -1,0 +1,88 @@
+"""A reconstruction of Jo, Chang, Shin and Kim's detector.
+
+Their "Statistical model-based voice activity detection using support vector machine" was not at hand. The
+feature is that of Jo, Kang and Chang, "Voice activity detection based on SVM classifier using likelihood
+ratio feature vector". The bands, the kernel and the low-energy sample are those of Wu and Zhang's comparison.
+"""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from vadgui.detectors.baselines.supervised import TEACHING, TEACHING_AS_PUBLISHED, SupervisedDetector
+from vadgui.detectors.contract import Trace
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.bands import BAND_PARAMETERS, RATIOS_AS_PUBLISHED, Bands
+from vadgui.detectors.parts.compound import BANDS, LOW_ENERGY_PERCENT
+from vadgui.detectors.parts.planes.analysis import Margins
+from vadgui.detectors.parts.planes.detector import COST, THRESHOLD
+from vadgui.detectors.parts.planes.figures import FeatureGroup
+from vadgui.detectors.parts.planes.guard import GUARD
+from vadgui.detectors.parts.planes.plane import Scaling
+from vadgui.detectors.parts.planes.sampling import KERNEL_WIDTH, SAMPLING
+from vadgui.detectors.parts.thresholding import MEDIAN
+
+# These are our choices.
+_KNEE = 0.1  # nat; the compression is linear within the spread of steady noise, and logarithmic beyond
+_LEAST_DEVIATION = 1e-3  # a band that hardly varies is not blown up
+
+
+class Jo(SupervisedDetector):
+    id = "jo"
+    name = "Jo SVM"
+    summary = (
+        "A reconstruction: a support vector machine on one frame's likelihood ratios in 16 bands, fitted to "
+        "the reference or else to MO-LRT's labels. With no context, it misses weak speech."
+    )
+    columns = BANDS
+    parameters = (
+        THRESHOLD,
+        GUARD,
+        replace(MEDIAN, default=310),
+        Parameter(
+            "features", "compressed", choices=("compressed", "linear"),
+            help="Compressed takes the asinh of the log ratios before they are standardised.",
+        ),
+        KERNEL_WIDTH,
+        COST,
+        *SAMPLING,
+        *BAND_PARAMETERS,
+        *TEACHING,
+    )  # fmt: skip
+    presets: ClassVar = {
+        "paper": {
+            **RATIOS_AS_PUBLISHED,
+            **TEACHING_AS_PUBLISHED,
+            "guard": 0.0,
+            "features": "linear",
+            "quietest": LOW_ENERGY_PERCENT,
+        }
+    }
+
+    def features(self, bands: Bands, settings: Settings, first: int, stop: int) -> np.ndarray:
+        """Each band's mean of log Λ = γ ξ / (1 + ξ) - log(1 + ξ)."""
+        ratios = bands.ratios[first:stop]
+        return ratios if settings["features"] == "linear" else np.arcsinh(ratios / np.float32(_KNEE))
+
+    def scalings(self, sample: np.ndarray, settings: Settings, can_search: bool) -> list[Scaling]:
+        """Each band is standardised to a mean of 0 and a deviation of 1 over the sample."""
+        deviations = np.maximum(sample.std(axis=0, dtype=float), _LEAST_DEVIATION)
+        return [Scaling(sample.mean(axis=0), (1 / deviations).astype(np.float32))]
+
+    def feature_groups(self, settings: Settings) -> list[FeatureGroup]:
+        y_label = "log Λ (nat)" if settings["features"] == "linear" else f"asinh(log Λ / {_KNEE:g})"
+        text = "Each band's log likelihood ratio of speech against noise in this frame."
+        return [FeatureGroup("Likelihood ratio", slice(0, BANDS), text, y_label)]
+
+    def feature_means(self, features: np.ndarray) -> dict[str, np.ndarray]:
+        return {"log_ratio": features.mean(axis=1)}
+
+    def feature_traces(self, analysis: Margins, times: np.ndarray) -> dict[str, Trace]:
+        is_linear = analysis.settings["features"] == "linear"
+        trace = Trace(
+            times, analysis.means["log_ratio"], lane="Features", log=is_linear,
+            title="Mean log likelihood ratio",
+            help="The mean of the 16 features, which a plain test would hold to a threshold.",
+        )  # fmt: skip
+        return {"log_ratio": trace}

@@ -1,0 +1,112 @@
+"""What a detector learned from one set of recordings, to apply to others. It is numbers alone."""
+
+import base64
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from vadgui.detectors.parameters import Value
+from vadgui.errors import VadguiError
+from vadgui.storage import expect
+
+_STORED_TYPE = np.dtype("<f4")
+_DIGEST_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class _Array:
+    name: str
+    shape: tuple[int, ...]
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Immutable and hashable, as the `Configuration` that holds it."""
+
+    detector: str
+    values: tuple[tuple[str, Value], ...]
+    """The settings of the analysis that it was trained with. They hold wherever it is applied."""
+    material: str
+    """What it was trained on, such as "3 recordings (95 s)"."""
+    arrays: tuple[_Array, ...]
+
+    @classmethod
+    def of(
+        cls, detector: str, settings: Mapping[str, Value], material: str, arrays: Mapping[str, np.ndarray]
+    ) -> "Model":
+        packed = (
+            _Array(name, array.shape, array.astype(_STORED_TYPE).tobytes()) for name, array in arrays.items()
+        )
+        return cls(detector, tuple(settings.items()), material, tuple(packed))
+
+    def array(self, name: str, *shape: int | None) -> np.ndarray:
+        """Raises `VadguiError` unless it is finite and of that `shape`, in which None is any length but 0."""
+        found = next((each for each in self.arrays if each.name == name), None)
+        if found is None:
+            raise VadguiError(f"the model is damaged: it has no {name}")
+        lengths = zip(found.shape, shape, strict=False)
+        if len(found.shape) != len(shape) or not all(has and wants in (None, has) for has, wants in lengths):
+            raise VadguiError(f"the model is damaged: the shape {found.shape} of its {name} does not fit")
+        array = np.frombuffer(found.data, _STORED_TYPE).reshape(found.shape)
+        if not np.isfinite(array).all():
+            raise VadguiError(f"the model is damaged: there are NaN or infinite values in its {name}")
+        return array
+
+    @cached_property
+    def digest(self) -> str:
+        """Names the model by its numbers, and shows when a stored one has changed."""
+        content = hashlib.sha256()
+        for each in sorted(self.arrays, key=lambda array: array.name):
+            content.update(json.dumps([each.name, each.shape]).encode() + each.data)
+        return content.hexdigest()[:_DIGEST_DIGITS]
+
+    @property
+    def version(self) -> str:
+        return f"{self.digest}, trained on {self.material}"
+
+    def to_json(self) -> dict[str, object]:
+        """The arrays are little-endian float32 in base64, row by row."""
+        arrays = {
+            each.name: {"shape": each.shape, "values": base64.b64encode(each.data).decode("ascii")}
+            for each in self.arrays
+        }
+        return {
+            "detector": self.detector,
+            "trained_on": self.material,
+            "trained_with": dict(self.values),
+            "digest": self.digest,
+            "arrays": arrays,
+        }
+
+    @classmethod
+    def from_json(cls, stored: object) -> "Model":
+        """For use within `storage.reading`, which words what goes wrong."""
+        entries = expect(stored, dict)
+        values = expect(entries["trained_with"], dict)
+        for value in values.values():
+            if not isinstance(value, int | str):
+                expect(value, float)
+        arrays = tuple(_stored_array(name, each) for name, each in expect(entries["arrays"], dict).items())
+        material = expect(entries["trained_on"], str)
+        model = cls(expect(entries["detector"], str), tuple(values.items()), material, arrays)
+        if model.digest != entries["digest"]:
+            raise ValueError("the model's numbers do not match their digest")
+        return model
+
+
+def _stored_array(name: str, stored: object) -> _Array:
+    entries = expect(stored, dict)
+    shape = tuple(expect(length, int) for length in expect(entries["shape"], list))
+    try:
+        data = base64.b64decode(expect(entries["values"], str), validate=True)
+    except ValueError:
+        raise ValueError(f"the model's {name} cannot be decoded") from None
+    if min(shape, default=0) < 0 or len(data) != math.prod(shape) * _STORED_TYPE.itemsize:
+        raise ValueError(f"the model's {name} do not fill the shape {shape}")
+    return _Array(name, shape, data)

@@ -1,0 +1,104 @@
+"""The Gaussian radial basis function (RBF) kernel, and its principal components."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
+
+# All constants are our choices.
+_LEAST_EXPONENT = -32.0  # the kernel is 1e-14 there; subnormal results would be slow
+_FARTHEST_IN_FLOAT32 = 30.0  # σ from the centre; beyond it, rounding shows in the expanded square
+_TILE_ROWS = 128  # their exponents against 1,000 points stay in the processor's cache
+_LEAST_VARIANCE = 1e-6  # a component with less is rounding
+_LEAST_TRACE = 1e-3  # below it all points are alike, and an iterative solver finds no start
+_EIGEN_TOLERANCE = 1e-5
+
+
+@kernel
+def _add_weighted(exponents: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    """`sums += weights @ exp(exponents)`, with exp(x) as exp(x / 32)³², which the compiler can vectorise."""
+    zero, one, least = np.float32(0), np.float32(1), np.float32(_LEAST_EXPONENT)
+    for point in range(len(weights)):
+        weight, row = weights[point], exponents[point]
+        for column in range(len(sums)):
+            x = min(max(np.float32(row[column]), least), zero) * np.float32(1 / 32)
+            y = np.float32(1 / 120) + x * (np.float32(1 / 720) + x * np.float32(1 / 5040))
+            y = np.float32(1 / 2) + x * (np.float32(1 / 6) + x * (np.float32(1 / 24) + x * y))
+            y = one + x * (one + x * y)
+            for _ in range(5):
+                y *= y
+            sums[column] += weight * y
+
+
+@dataclass(frozen=True, eq=False)
+class Rbf:
+    """The kernel exp(-‖x - y‖² / 2σ²) against a set of `points`, a row each.
+
+    The exponent is x·y - ‖x‖² / 2 - ‖y‖² / 2 in units of σ. Two more columns make it one matrix product.
+    """
+
+    points: np.ndarray
+    sigma: float
+
+    @cached_property
+    def _centre(self) -> np.ndarray:
+        return np.median(self.points, axis=0)
+
+    @cached_property
+    def _precision(self) -> type[np.floating]:
+        farthest = np.linalg.norm(self.points - self._centre.astype(float), axis=1).max() / self.sigma
+        return np.float32 if farthest < _FARTHEST_IN_FLOAT32 else np.float64
+
+    def _extended(self, rows: np.ndarray, norm_column: int) -> np.ndarray:
+        scaled = (rows - self._centre.astype(self._precision)) / self._precision(self.sigma)
+        extended = np.ones((len(rows), rows.shape[1] + 2), self._precision)
+        extended[:, 2:] = scaled
+        extended[:, norm_column] = -0.5 * np.einsum("ij,ij->i", scaled, scaled)
+        return extended
+
+    @cached_property
+    def _extended_points(self) -> np.ndarray:
+        return self._extended(self.points, 0)
+
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        """float32 of the shape (rows, points)."""
+        exponents = (self._extended(rows, 1) @ self._extended_points.T).astype(np.float32, copy=False)
+        np.clip(exponents, _LEAST_EXPONENT, 0, out=exponents)
+        return np.exp(exponents, out=exponents)
+
+    def weighted_sums(self, rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """`self(rows) @ weights`, but quicker."""
+        used = np.flatnonzero(weights)
+        points, used_weights = self._extended_points[used], weights[used].astype(np.float32)
+        extended = self._extended(rows, 1)
+        sums = np.zeros(len(rows), np.float32)
+        for first in range(0, len(rows), _TILE_ROWS):
+            tile = slice(first, first + _TILE_ROWS)
+            _add_weighted(points @ extended[tile].T, used_weights, sums[tile])
+        return sums
+
+
+def kernel_pca(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The points' coordinates along the leading components, and the map from a kernel row to coordinates.
+
+    The largest component comes last. A new point's coordinates are (its kernel row - the matrix's mean row)
+    @ the map.
+    """
+    with import_lock:
+        from scipy.sparse.linalg import eigsh
+
+    means = matrix.mean(axis=0)
+    centred = matrix - means
+    centred -= (means - means.mean())[:, None]
+    if len(matrix) <= 4 * count + 20 or np.trace(centred) < _LEAST_TRACE:
+        values, vectors = np.linalg.eigh(centred.astype(float))
+    else:
+        start = np.random.default_rng(0).standard_normal(len(matrix), np.float32)
+        values, vectors = eigsh(centred, count, v0=start, tol=_EIGEN_TOLERANCE)
+    kept = np.flatnonzero(values > _LEAST_VARIANCE * len(matrix))[-count:]
+    values, vectors = values[kept].astype(float), vectors[:, kept].astype(float)
+    vectors -= vectors.mean(axis=0)
+    return vectors * np.sqrt(values), vectors / np.sqrt(values)
