@@ -1,80 +1,55 @@
-"""Shin, Chang and Kim, "Voice activity detection based on a family of parametric distributions"."""
+"""The parameters of the generalized gamma test and its two baselines, and the steps to their decisions."""
 
-import functools
 import math
-from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal, Trace
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
+from vadgui.detectors.figures import Explanation
+from vadgui.detectors.papers.ggd.factors import estimated_snr, factors
+from vadgui.detectors.papers.ggd.figures import NOISE_MAP, RATIO_MAP, explanation_of, map_of
+from vadgui.detectors.papers.ggd.tracking import FREQUENCIES, RATE, Tracks, track
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.detectors.parts.bands import CEILING, softened
-from vadgui.detectors.parts.noise_model import FLOOR, START, profile_of, start_frames
+from vadgui.detectors.parts.noise_model import FLOOR, START
 from vadgui.detectors.parts.thresholding import (
     MEDIAN,
     ONSET,
     STAY,
     by_threshold,
     choose_threshold,
-    on_grid,
     ratio_threshold,
+    stages_of,
     steadied,
     with_hangover,
 )
-from vadgui.dsp.blocks import frame_blocks
-from vadgui.dsp.framing import Framing, mirrored
-from vadgui.dsp.generalized_gamma import ABSENCE, RATIO, SHAPES, Adaptation, GammaModels
+from vadgui.dsp.framing import mirrored
+from vadgui.dsp.generalized_gamma import ABSENCE, RATIO, SHAPES, Adaptation
 from vadgui.dsp.grid import frame_times
 from vadgui.dsp.hangover import forgetting_mean
-from vadgui.dsp.sliding import moving_mean
 
-
-class SnrRange(NamedTuple):
-    """A factor's values at the two ends of `_SNR_ENDS`."""
-
-    at_low_snr: float
-    at_high_snr: float
-
-
-BY_SNR = {
-    "forgetting": SnrRange(0.028, 0.022),
-    "learning_rate": SnrRange(0.0085, 0.006),
-    "forgetting_ratio": SnrRange(1.05, 1.45),
-    "smoothing": SnrRange(0.04, 0.2),
-}
-"""The paper's ranges of λ, μ, Rλ and λΛ (section 4), through which "auto" moves with the estimated SNR."""
-
-# The rest are our choices. The paper gives no window, no band, no SNR estimate and no threshold.
-FRAMING = Framing(128, 80, 128, "hamming")
-"""Windows of 16 ms, one for each of the paper's 10 ms decisions."""
-BINS = slice(2, 62)
-"""125 to 3800 Hz, which leaves out hum and the resampler's edge."""
-_SNR_ENDS = (0, 20)
-"""In dB. They enclose the 5 to 15 dB of the paper's experiments."""
-_LEVEL_REACH = 5
-"""The SNR estimate averages the power over this many frames on either side, to even out the noise."""
-_NOISE_PART = 10
-"""The SNR estimate takes the quietest one in this many frames for noise."""
-_LEAST_NOISE_POWER = 1e-6
-"""60 dB below the loud frames. It gives a recording with digital silence a finite SNR."""
-_LEAST_SNR = 0.01
-"""-20 dB. It gives noise alone a finite SNR."""
-_DITHER_FRAMES = 499
-"""The dither repeats after about 5 s, far longer than the models remember."""
-_LEAST_MAGNITUDE_DECADES = 3
-"""How far below the noise floor |x| is bounded, since 0 has no logarithm."""
+# All are our choices. The paper gives no threshold.
 _LEAST_RETAINED = 1e-9
 """Stands in for 1 - λΛ where that is 0, which has no logarithm."""
 _LEAST_THRESHOLD = 0.008
-"""The automatic ξ is at least this many nats, so noise alone stays noise."""
+"""The automatic ξ is at least this many nats a bin, so noise alone stays noise."""
 _MOST_THRESHOLD = 1.5
-"""The automatic ξ is at most this many nats, so speech alone stays speech."""
+"""The automatic ξ is at most this many nats a bin, so speech alone stays speech."""
 _SPLIT_SHARE = 0.5
 """Within those bounds, ξ lies halfway between the two classes of log Ψ."""
 
-_SHAPE_TRACES = ("speech_gamma", "noise_gamma", "speech_eta", "noise_eta")
-"""The names of the columns `SHAPES`."""
+_GAMMA_HELP = "The mean over the bins. A Gaussian has 2 and a Laplacian 1; less means heavier tails."
+_ETA_HELP = "The mean over the bins. A Gaussian has 0.5 and a Laplacian 1; less means more values near 0."
+_SHAPE_TRACES = (
+    ("speech_gamma", "Speech model's γ", _GAMMA_HELP),
+    ("noise_gamma", "Noise model's γ", _GAMMA_HELP),
+    ("speech_eta", "Speech model's η", _ETA_HELP),
+    ("noise_eta", "Noise model's η", _ETA_HELP),
+)
+"""The name, title and help of each of the columns `SHAPES`."""
 _LEARNING = (
     Parameter(
         "learning_rate", AUTO, 1e-4, 0.05, symbol="μ", log=True, automatic=True,
@@ -84,57 +59,11 @@ _LEARNING = (
         "learning_ratio", 0.7, 0.0, 2.0, symbol="Rμ",
         help="The noise model's μ over the speech model's.",
     ),
+    Parameter(
+        "noise_step", "by absence", choices=("by absence", "always"), title="Noise γ moves",
+        help="Always is eq. 10 to the letter: during speech, γ then drifts away from its frozen statistics.",
+    ),
 )  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Tracks:
-    """`rows` are those of `GammaModels.follow`; `snr` is the recording's, in dB."""
-
-    rows: np.ndarray
-    snr: float
-
-
-@functools.cache
-def _dither() -> np.ndarray:
-    """Coefficients of white noise of power 1, half of it in the real part and half in the imaginary.
-
-    A floor that is a constant would have no distribution to fit.
-    """
-    shape = (_DITHER_FRAMES, BINS.stop - BINS.start, 2)
-    return np.random.default_rng(0).standard_normal(shape, np.float32) * np.float32(0.5**0.5)
-
-
-def log_magnitudes(signal: Signal, floor_db: float, first: int, stop: int) -> np.ndarray:
-    """log |x| of the real and imaginary parts, with dither at the floor, in the shape (frames, bins, 2)."""
-    spectra = FRAMING.spectra(signal.samples, first, stop, profile_of(signal).gain)
-    real_and_imaginary = spectra.view(np.float32).reshape(len(spectra), -1, 2)
-    floor = np.float32(10 ** (floor_db / 20))
-    dithered = _dither()[np.arange(first, stop) % _DITHER_FRAMES] * floor
-    dithered += real_and_imaginary[:, BINS]
-    least = np.float32(10 ** (floor_db / 20 - _LEAST_MAGNITUDE_DECADES))
-    return np.log(np.abs(dithered) + least)
-
-
-def _estimated_snr(signal: Signal) -> float:
-    """In dB, taking the louder half of the frames for noisy speech and the quietest tenth for noise."""
-    powers = np.sort(moving_mean(profile_of(signal).powers, _LEVEL_REACH))
-    noise = powers[: len(powers) // _NOISE_PART + 1].mean() + _LEAST_NOISE_POWER
-    noisy_speech = powers[len(powers) // 2 :].mean()
-    return 10 * math.log10(max(noisy_speech / noise - 1, _LEAST_SNR))
-
-
-def factors(settings: Settings, snr: float) -> dict[str, float]:
-    """Those of `BY_SNR` that `settings` has: the user's number, or for "auto" the value at `snr` dB."""
-    found = {}
-    for name, ends in BY_SNR.items():
-        if name not in settings:
-            continue
-        if settings[name] == AUTO:
-            found[name] = float(np.interp(snr, _SNR_ENDS, ends))
-        else:
-            found[name] = settings[name]
-    return found
 
 
 def _smoothed_forward(statistic: np.ndarray, smoothing: float) -> np.ndarray:
@@ -153,6 +82,17 @@ def _smoothed_both_ways(statistic: np.ndarray, smoothing: float) -> np.ndarray:
     return backward[::-1]
 
 
+def _described(traces: Mapping[str, Trace]) -> dict[str, Trace]:
+    return {
+        "statistic": replace(
+            traces["statistic"],
+            title="Test statistic Ψ",
+            help="The log likelihood ratio of the speech model to the noise model, smoothed (eq. 17).",
+        ),
+        "threshold": replace(traces["threshold"], title="Threshold ξ", help="Speech is where Ψ exceeds it."),
+    }
+
+
 class GeneralizedGamma(Detector):
     id = "ggd"
     name = "Generalized gamma"
@@ -160,7 +100,8 @@ class GeneralizedGamma(Detector):
         "A likelihood ratio test between two generalized gamma models of the spectrum, both learned on-line. "
         "Good in steady noise; slow to forget a loud sound."
     )
-    sample_rate = 8000
+    sample_rate = RATE
+    maps = (RATIO_MAP, NOISE_MAP)
     fixed_eta: ClassVar[float] = 0.0
     """With a value here, η is fixed at it and γ at 1."""
     parameters: ClassVar[tuple[Parameter, ...]] = (
@@ -196,6 +137,14 @@ class GeneralizedGamma(Detector):
         ),
         START,
         FLOOR,
+        Parameter(
+            "update", "by frame", choices=("by frame", "by sample"), title="Learn",
+            help="The paper learns the real and the imaginary part in turn. One step for both is quicker.",
+        ),
+        Parameter(
+            "pooling", "mean", choices=("mean", "sum"), title="Over the bins", stage="decide",
+            help="Eq. 16 sums the bins' log ratios, which leaves the hangover little to do.",
+        ),
     )  # fmt: skip
     presets: ClassVar = {
         "paper": {
@@ -207,6 +156,8 @@ class GeneralizedGamma(Detector):
             "sides": "both",
             "start": "beginning",
             "noise_floor": -120.0,
+            "update": "by sample",
+            "pooling": "sum",
         }
     }
 
@@ -216,24 +167,15 @@ class GeneralizedGamma(Detector):
         Each has the density f(x) = γ β^η / (2 Γ(η)) |x|^(ηγ - 1) exp(-β |x|^γ) (eq. 1), for the real and the
         imaginary part alike (eq. 12). Both start from a stretch of noise. Then, for each frame:
 
-        1. The two densities give each bin's likelihood ratio Λk (eq. 15). We keep the mean of log Λk, where
-           eq. 16 has the sum.
+        1. The two densities give each bin's likelihood ratio Λk (eq. 15).
         2. The speech absence probability is P = 1 / (1 + Π Λk) (eq. 13), softened by our `sharpness`.
         3. The speech model's statistics take in the frame with the weight λ (eq. 7), and the noise model's
            with λ P / Rλ (eq. 14).
         4. η and β follow from the statistics (eq. 8 and 9), and γ steps along its gradient (eq. 10 and 11).
+           Unless `noise_step` is "always", the noise model's step is scaled by P too.
         """
-        snr = _estimated_snr(signal)
-        floor_db = settings["noise_floor"]
-        start = log_magnitudes(signal, floor_db, *start_frames(signal, settings, FRAMING))
-        # With the noise near 1, the sums that were gathered under an earlier γ stay nearly right.
-        noise_level = start.mean(axis=(0, 2), keepdims=True)
-        models = GammaModels(start - noise_level, self._adaptation(settings, snr))
-        blocks = []
-        for first, stop in frame_blocks(FRAMING.count(signal.samples), signal.progress):
-            block = log_magnitudes(signal, floor_db, first, stop)
-            blocks.append(models.follow(block - noise_level))
-        return Tracks(on_grid(np.concatenate(blocks), signal.frames), snr)
+        snr = estimated_snr(signal)
+        return track(signal, settings, self._adaptation(settings, snr), snr)
 
     def _adaptation(self, settings: Settings, snr: float) -> Adaptation:
         """How fast the two models learn. With fixed shapes there is no μ among the settings, and it is 0."""
@@ -242,50 +184,79 @@ class GeneralizedGamma(Detector):
         noise_forgetting = speech_forgetting / found["forgetting_ratio"]
         speech_learning = found.get("learning_rate", 0.0)
         noise_learning = speech_learning * settings.get("learning_ratio", 0.0)
-        one_sided = settings["sides"] != "both"
         return Adaptation(
-            (speech_forgetting, noise_forgetting),
-            (speech_learning, noise_learning),
-            settings["sharpness"],
-            one_sided,
-            self.fixed_eta,
+            forgetting=(float(speech_forgetting), float(noise_forgetting)),
+            learning=(float(speech_learning), float(noise_learning)),
+            sharpness=float(settings["sharpness"]),
+            one_sided=settings["sides"] != "both",
+            fixed_eta=self.fixed_eta,
+            by_sample=settings["update"] == "by sample",
+            always_steps=settings.get("noise_step") == "always",
         )
 
     def decide(self, analysis: Tracks, settings: Settings) -> Decision:
         """Smooth the log likelihood ratio, and test it against ξ.
 
-        1. log Λ passes through Sohn's hangover.
+        1. log Λ is the sum of the bins' log Λk (eq. 16) or their mean, and passes through Sohn's hangover.
         2. Ψ(n) = (1 - λΛ) Ψ(n - 1) + λΛ log Λ (eq. 17).
-        3. Speech is where Ψ exceeds ξ (eq. 16).
+        3. Speech is where Ψ exceeds ξ.
 
         Ours are the bound at 0 with "louder only", the `ceiling`, smoothing both ways, the running median and
         the automatic ξ.
         """
         found = factors(settings, analysis.snr)
-        log_ratio = np.ascontiguousarray(analysis.rows[:, RATIO])
+        bins = len(FREQUENCIES) if settings["pooling"] == "sum" else 1
+        log_ratio = bins * analysis.rows[:, RATIO]
         if settings["sides"] != "both":
             log_ratio = np.maximum(log_ratio, 0)
-        statistic = softened(with_hangover(log_ratio, settings), settings)
+        held = with_hangover(log_ratio, settings)
+        bounded = softened(held, settings)
         if settings["direction"] == "forward":
-            smoothed = _smoothed_forward(statistic, found["smoothing"])
+            smoothed = _smoothed_forward(bounded, found["smoothing"])
         else:
-            smoothed = _smoothed_both_ways(statistic, found["smoothing"])
+            smoothed = _smoothed_both_ways(bounded, found["smoothing"])
         score = steadied(smoothed, settings)
         threshold = choose_threshold(
-            score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
+            score, settings, least=bins * _LEAST_THRESHOLD, most=bins * _MOST_THRESHOLD, share=_SPLIT_SHARE
         )
-        traces = self._model_traces(analysis.rows)
-        decision = by_threshold(score, threshold, "statistic", "Statistic Ψ", "nat", log=True, **traces)
-        return replace(decision, found={**found, "threshold": threshold})
+        steps = {
+            "the likelihood ratio": log_ratio,
+            "the hangover": held,
+            "the ceiling": bounded,
+            "the smoothing": smoothed,
+            "the running median": score,
+        }
+        decision = by_threshold(score, threshold, "statistic", "Statistic Ψ", "nat", log=True)
+        return replace(
+            decision,
+            traces=_described(decision.traces) | self._model_traces(analysis.rows),
+            found={**found, "threshold": threshold},
+            stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"),
+        )
+
+    def explain(self, moment: Moment) -> Explanation:
+        return explanation_of(moment)
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Tracks, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return FREQUENCIES, map_of(name, frames, signal, analysis)
 
     def _model_traces(self, rows: np.ndarray) -> dict[str, Trace]:
         """The speech absence probability, and the shapes if they are learned."""
         times = frame_times(len(rows))
         learns_shapes = not self.fixed_eta
-        traces = {"speech_absence": Trace(times, rows[:, ABSENCE], lane="Absence", hidden=not learns_shapes)}
+        absence = Trace(
+            times, rows[:, ABSENCE], lane="Absence", hidden=not learns_shapes,
+            title="Speech absence probability",
+            help="How much of each frame the noise model learns (eq. 13 and 14).",
+        )  # fmt: skip
+        traces = {"speech_absence": absence}
         if learns_shapes:
-            for name, values in zip(_SHAPE_TRACES, rows[:, SHAPES].T, strict=True):
-                traces[name] = Trace(times, values, lane="Shapes", log=True, hidden=True)
+            for (name, title, text), values in zip(_SHAPE_TRACES, rows[:, SHAPES].T, strict=True):
+                traces[name] = Trace(
+                    times, values, lane="Shapes", log=True, hidden=True, title=title, help=text
+                )
         return traces
 
 

@@ -1,0 +1,5 @@
+"""Shin, Chang and Kim, "Voice activity detection based on a family of parametric distributions"."""
+
+from vadgui.detectors.papers.ggd.detector import Gamma, GeneralizedGamma, Laplace
+
+__all__ = ["Gamma", "GeneralizedGamma", "Laplace"]

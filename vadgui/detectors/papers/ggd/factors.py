@@ -1,0 +1,60 @@
+"""The factors that the paper sets by the SNR (section 4)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import AUTO, Settings
+from vadgui.detectors.parts.noise_model import profile_of
+from vadgui.dsp.sliding import moving_mean
+
+
+class SnrRange(NamedTuple):
+    """A factor's values at the two ends of `_SNR_ENDS`."""
+
+    at_low_snr: float
+    at_high_snr: float
+
+
+BY_SNR = {
+    "forgetting": SnrRange(0.028, 0.022),
+    "learning_rate": SnrRange(0.0085, 0.006),
+    "forgetting_ratio": SnrRange(1.05, 1.45),
+    "smoothing": SnrRange(0.04, 0.2),
+}
+"""The paper's ranges of λ, μ, Rλ and λΛ (section 4), through which "auto" moves with the estimated SNR."""
+
+# The rest are our choices. The paper gives no SNR estimate, and no rule within its ranges.
+_SNR_ENDS = (0, 20)
+"""In dB. They enclose the 5 to 15 dB of the paper's experiments."""
+_LEVEL_REACH = 5
+"""The SNR estimate averages the power over this many frames on either side, to even out the noise."""
+_NOISE_PART = 10
+"""The SNR estimate takes the quietest one in this many frames for noise."""
+_LEAST_NOISE_POWER = 1e-6
+"""60 dB below the loud frames. It gives a recording with digital silence a finite SNR."""
+_LEAST_SNR = 0.01
+"""-20 dB. It gives noise alone a finite SNR."""
+
+
+def estimated_snr(signal: Signal) -> float:
+    """In dB, taking the louder half of the frames for noisy speech and the quietest tenth for noise."""
+    powers = np.sort(moving_mean(profile_of(signal).powers, _LEVEL_REACH))
+    noise = powers[: len(powers) // _NOISE_PART + 1].mean() + _LEAST_NOISE_POWER
+    noisy_speech = powers[len(powers) // 2 :].mean()
+    return 10 * math.log10(max(noisy_speech / noise - 1, _LEAST_SNR))
+
+
+def factors(settings: Settings, snr: float) -> dict[str, float]:
+    """Those of `BY_SNR` that `settings` has: the user's number, or for "auto" the value at `snr` dB."""
+    found = {}
+    for name, ends in BY_SNR.items():
+        if name not in settings:
+            continue
+        if settings[name] == AUTO:
+            found[name] = float(np.interp(snr, _SNR_ENDS, ends))
+        else:
+            found[name] = settings[name]
+    return found

@@ -1,0 +1,137 @@
+"""Following the two models through a recording, and finding them again at any frame."""
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import Settings
+from vadgui.detectors.parts.noise_model import profile_of, start_frames
+from vadgui.detectors.parts.thresholding import on_grid
+from vadgui.dsp.blocks import frame_blocks
+from vadgui.dsp.framing import Framing
+from vadgui.dsp.generalized_gamma import COLUMNS, Adaptation, GammaModels, starting_state
+
+RATE = 8000
+"""The paper's, in hertz."""
+
+# The rest are our choices. The paper gives no window and no band.
+FRAMING = Framing(128, 80, 128, "hamming")
+"""Windows of 16 ms, one for each of the paper's 10 ms decisions."""
+BINS = slice(2, 62)
+"""125 to 3800 Hz, which leaves out hum and the resampler's edge."""
+FREQUENCIES = np.fft.rfftfreq(FRAMING.dft_size, 1 / RATE)[BINS]
+_DITHER_FRAMES = 499
+"""The dither repeats after about 5 s, far longer than the models remember."""
+_LEAST_MAGNITUDE_DECADES = 3
+"""How far below the noise floor |x| is bounded, since 0 has no logarithm."""
+_CHECKPOINT_FRAMES = 128
+"""The models are kept this often, which takes 11 MB an hour. It divides the frames of a block."""
+
+
+@functools.cache
+def _dither() -> np.ndarray:
+    """Coefficients of white noise of power 1, half of it in the real part and half in the imaginary.
+
+    A floor that is a constant would have no distribution to fit.
+    """
+    shape = (_DITHER_FRAMES, len(FREQUENCIES), 2)
+    parts = np.random.default_rng(0).standard_normal(shape, np.float32) * np.float32(0.5**0.5)
+    return np.ascontiguousarray(parts.transpose(0, 2, 1))
+
+
+def _log_magnitudes(samples: np.ndarray, gain: float, floor_db: float, first: int, stop: int) -> np.ndarray:
+    """log |x| of the real and imaginary parts, with dither at the floor, in the shape (frames, 2, bins)."""
+    spectra = FRAMING.spectra(samples, first, stop, gain)[:, BINS]
+    parts = _dither()[np.arange(first, stop) % _DITHER_FRAMES]
+    parts *= np.float32(10 ** (floor_db / 20))
+    parts[:, 0] += spectra.real
+    parts[:, 1] += spectra.imag
+    np.abs(parts, out=parts)
+    parts += np.float32(10 ** (floor_db / 20 - _LEAST_MAGNITUDE_DECADES))
+    return np.log(parts, out=parts)
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """How samples become the models' input."""
+
+    gain: float
+    floor_db: float
+    start_level: np.ndarray
+    """Each bin's mean log |x| in the starting noise, which is taken off. With the noise near 1, the
+    statistics that were gathered under an earlier γ stay nearly right."""
+
+    def logs(self, samples: np.ndarray, first: int, stop: int) -> np.ndarray:
+        logs = _log_magnitudes(samples, self.gain, self.floor_db, first, stop)
+        logs -= self.start_level
+        return logs
+
+    def decibels(self, logs: np.ndarray, bins: int | slice = slice(None)) -> np.ndarray:
+        """In dBFS/Hz: the level of a sound whose real and imaginary parts both have this log |x|."""
+        two_parts_per_hertz = 2 / self.gain**2 / (RATE / 2)
+        return 20 / math.log(10) * (logs + self.start_level[bins]) + 10 * math.log10(two_parts_per_hertz)
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """`rows` are those of `GammaModels.follow`; `snr` is the recording's, in dB."""
+
+    rows: np.ndarray
+    snr: float
+    scaling: Scaling
+    adaptation: Adaptation
+    checkpoints: np.ndarray
+    """The models' state before every `_CHECKPOINT_FRAMES`th frame."""
+
+
+@dataclass(frozen=True)
+class FrameTest:
+    """One frame's input, the two models that it was tested with, and each bin's log ratio."""
+
+    frame: int
+    logs: np.ndarray
+    models: np.ndarray
+    log_ratios: np.ndarray
+
+
+def track(signal: Signal, settings: Settings, adaptation: Adaptation, snr: float) -> Tracks:
+    """Start both models on a stretch of noise, and follow them from the first frame to the last."""
+    gain = profile_of(signal).gain
+    floor_db = settings["noise_floor"]
+    start = _log_magnitudes(signal.samples, gain, floor_db, *start_frames(signal, settings, FRAMING))
+    scaling = Scaling(gain, floor_db, start.mean(axis=(0, 1)))
+    models = GammaModels(starting_state(start - scaling.start_level), adaptation)
+
+    count = FRAMING.count(signal.samples)
+    rows = np.empty((count, COLUMNS))
+    checkpoints = np.empty((math.ceil(count / _CHECKPOINT_FRAMES), *models.state.shape))
+    for first, stop in frame_blocks(count, signal.progress):
+        logs = scaling.logs(signal.samples, first, stop)
+        for frame in range(first, stop, _CHECKPOINT_FRAMES):
+            checkpoints[frame // _CHECKPOINT_FRAMES] = models.state
+            stretch = logs[frame - first :][:_CHECKPOINT_FRAMES]
+            rows[frame : frame + len(stretch)] = models.follow(stretch)
+    return Tracks(on_grid(rows, signal.frames), snr, scaling, adaptation, checkpoints)
+
+
+def replayed(signal: Signal, tracks: Tracks, frames: np.ndarray) -> Iterator[FrameTest]:
+    """The test of each of the ascending `frames`, followed again from the checkpoint before it."""
+    frames = np.minimum(frames, FRAMING.count(signal.samples) - 1)
+    checkpoints = frames // _CHECKPOINT_FRAMES
+    for checkpoint in np.unique(checkpoints):
+        signal.progress(checkpoint / (checkpoints[-1] + 1))
+        first = int(checkpoint) * _CHECKPOINT_FRAMES
+        places, repeats = np.unique(frames[checkpoints == checkpoint] - first, return_counts=True)
+        logs = tracks.scaling.logs(signal.samples, first, first + int(places[-1]) + 1)
+        models = GammaModels(tracks.checkpoints[checkpoint], tracks.adaptation)
+        done = 0
+        for place, repeat in zip(places.tolist(), repeats.tolist(), strict=True):
+            models.follow(logs[done:place])
+            before = models.models.copy()
+            done = place + 1
+            models.follow(logs[place:done])
+            yield from [FrameTest(first + place, logs[place], before, models.log_ratios.copy())] * repeat
