@@ -73,7 +73,7 @@ PARAMETERS = {
     "ggd": (
         "threshold smoothing direction ceiling median_ms onset_probability stay_probability "
         "forgetting forgetting_ratio learning_rate learning_ratio sharpness sides start "
-        "noise_floor"
+        "noise_floor noise_step update pooling"
     ),
     "mmc": (
         "threshold guard median_ms beta reach features kernel_width cost sample seed "
@@ -86,11 +86,11 @@ PARAMETERS = {
     "rmolrt": "threshold reach ceiling median_ms prior_weight start noise_memory noise_floor",
     "laplace": (
         "threshold smoothing direction ceiling median_ms onset_probability stay_probability "
-        "forgetting forgetting_ratio sharpness sides start noise_floor"
+        "forgetting forgetting_ratio sharpness sides start noise_floor update pooling"
     ),
     "gamma": (
         "threshold smoothing direction ceiling median_ms onset_probability stay_probability "
-        "forgetting forgetting_ratio sharpness sides start noise_floor"
+        "forgetting forgetting_ratio sharpness sides start noise_floor update pooling"
     ),
     "ltsd": "threshold median_ms order start noise_memory noise_floor",
     "svm": (
