@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vadgui
-from tests.support import RATE, configured, in_noise, white
+from tests.support import RATE, configured, in_noise, labelled, white
 from vadgui.detectors.papers.ltsv.thresholds import adaptive_threshold
 from vadgui.detectors.papers.ltsv.variability import long_term_variability
 
@@ -12,9 +12,8 @@ from vadgui.detectors.papers.ltsv.variability import long_term_variability
 def plain_ltsv(samples, first, averaged=20, window=30):
     """Eq. 6, 2 and 1 for the long window that starts with the frame `first`."""
     hann = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(320) / 320)
-    frames = [
-        samples[160 * n - 80 :][:320].astype(float) for n in range(first, first + window + averaged - 1)
-    ]
+    samples = np.pad(samples.astype(float), 80, "symmetric")
+    frames = [samples[160 * n :][:320] for n in range(first, first + window + averaged - 1)]
     periodograms = np.array([np.abs(np.fft.fft(hann * frame, 2048))[64:512] ** 2 for frame in frames])
     spectra = np.array([periodograms[n : n + averaged].mean(axis=0) for n in range(window)])
     shares = spectra / spectra.sum(axis=0)
@@ -46,9 +45,53 @@ def test_equation_7():
 
 
 def test_a_frame_is_speech_if_80_percent_of_its_windows_are():
-    result = vadgui.detect(in_noise(0)[0], RATE, "ltsv", "paper", threshold=1e-3)
+    result = vadgui.detect(in_noise(0)[0], RATE, "ltsv", "paper", threshold=1e-3, voters="centred")
     ltsv = result.traces["ltsv"]
     for frame in range(60, len(result.speech) - 60):
         voters = ltsv.values[np.abs(ltsv.times - (frame + 0.5) / 100) < 0.1501]
         assert len(voters) == 31
         assert result.speech[frame] == (np.mean(voters > 1e-3) >= 0.8) == (result.score[frame] > -3)
+
+
+def after_a_second_of_noise(seconds, deviation):
+    """The example from its first word on, and for each frame whether it is speech."""
+    samples, truth = labelled()
+    first = int(np.argmax(truth))
+    clean = np.r_[np.zeros(RATE, np.float32), samples[160 * first :]][: seconds * RATE]
+    return clean + white(seconds, deviation), np.r_[np.zeros(100, bool), truth[first:]][: seconds * 100]
+
+
+def plain_detector(samples):
+    """Section 4. L, γ and D are keyed by the frame that a long window ends with; the first is frame 48."""
+    ltsv = {last: plain_ltsv(samples, last - 48) for last in range(48, len(samples) // 160)}
+    noise = [value for last, value in ltsv.items() if 160 * last + 240 <= RATE]
+    assumed, speech, thresholds, decided = len(noise), [], {}, {}
+    threshold = np.mean(noise) + 3 * np.std(noise)
+    for last, value in ltsv.items():
+        if speech:
+            threshold = 0.3 * min(speech[-100:]) + 0.7 * max(noise[-100:])  # eq. 7
+        thresholds[last], decided[last] = threshold, value > threshold
+        if last >= 48 + assumed:
+            (speech if decided[last] else noise).append(value)
+    votes = {i: np.mean([decided[i + ahead] for ahead in range(31)]) for i in range(48, max(ltsv) - 29)}
+    return ltsv, thresholds, votes
+
+
+def test_the_paper_preset_from_samples_to_decisions():
+    samples, _ = after_a_second_of_noise(7, 0.05)
+    ltsv, thresholds, votes = plain_detector(samples)
+    result = vadgui.detect(samples, RATE, "ltsv", "paper")
+    np.testing.assert_allclose(result.traces["ltsv"].values, list(ltsv.values()), rtol=2e-3)
+    np.testing.assert_allclose(result.traces["threshold"].values, list(thresholds.values()), rtol=2e-3)
+    assert max(thresholds.values()) > 2 * min(thresholds.values())
+    shares = np.array(list(votes.values()))
+    np.testing.assert_allclose(result.traces["vote_share"].values[list(votes)], 100 * shares)
+    assert np.array_equal(result.speech[list(votes)], shares >= 0.8)
+    assert 0.2 < result.speech.mean() < 0.8
+
+
+@pytest.mark.parametrize("averaged", [1, 20, 30])
+def test_the_papers_one_second_of_noise_is_enough(averaged):
+    samples, truth = after_a_second_of_noise(5, 0.01)
+    speech = vadgui.detect(samples, RATE, "ltsv", "paper", average_frames=averaged).speech
+    assert speech[truth].mean() > 0.8 and not speech[:80].any()

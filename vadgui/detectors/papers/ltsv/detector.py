@@ -42,6 +42,11 @@ class Ltsv(Detector):
             help="The share of the long windows over a frame that must be speech.",
         ),
         Parameter(
+            "voters", "centred", choices=("centred", "published"), stage="decide",
+            help="The long windows that are centred on a frame, or those that end with it and after it, "
+            "which puts the decisions (M - 1) / 2 frames late.",
+        ),
+        Parameter(
             "threshold_mix", 0.3, 0.0, 1.0, symbol="α", stage="decide",
             help="Where the adaptive threshold lies between recent noise (0) and recent speech (1).",
         ),
@@ -78,6 +83,7 @@ class Ltsv(Detector):
         "paper": {
             "low_frequency": 500,
             "leash": 1e6,
+            "voters": "published",
             "average_frames": 20,
             "dft_size": 2048,
             "start": "beginning",
@@ -102,7 +108,7 @@ class Ltsv(Detector):
 
         1. The threshold γ is fixed (LTSV-opt), or α min(recent speech) + (1 - α) max(recent noise) (eq. 7).
         2. A long window is speech if its LTSV exceeds γ.
-        3. A frame is speech if at least c% of the R + 1 long windows around it are.
+        3. A frame is speech if at least c% of the R + 1 long windows over it are.
 
         The score is ours: the (1 - c) quantile of those windows' log10 LTSV. It exceeds the logarithm of a
         fixed γ just where the vote passes.

@@ -11,10 +11,12 @@ from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.jit import kernel
 from vadgui.dsp.threshold import split
 
-_START_WINDOWS = 100
-"""The paper takes this many long windows at the start for noise (section 4)."""
+_START_FRAMES = 99
+"""So many frames of 20 ms lie within the first second, which the paper takes for noise (section 4)."""
 
 # The rest are our choices.
+_FEWEST_START_WINDOWS = 10
+"""Where hardly any long window fits into that second, these still give a deviation."""
 _LEAST_THRESHOLD = 10 * LEAST_LTSV
 """Keeps digital silence below the threshold."""
 _ABOVE_STEADY = 2
@@ -76,7 +78,7 @@ def thresholds_of(analysis: Variability, settings: Settings) -> Thresholds:
         return Thresholds(np.full(len(ltsv), settings["threshold"]))
     noise_only = 0
     if settings["start"] == "beginning":
-        noise_only = min(_START_WINDOWS, len(ltsv))
+        noise_only = min(max(_START_FRAMES - analysis.span + 1, _FEWEST_START_WINDOWS), len(ltsv))
         start = _start_above(ltsv[:noise_only], settings)
     elif analysis.noise_range:
         start = _start_above(_within(analysis, *analysis.noise_range), settings)

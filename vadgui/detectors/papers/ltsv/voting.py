@@ -28,7 +28,8 @@ class Voting:
     def of(cls, analysis: Variability, settings: Settings) -> "Voting":
         voters = settings["window_frames"] + 1
         needed = max(math.ceil(settings["vote"] * voters / 100 - _ROUNDING), 1)
-        lead = (analysis.span + voters - 2) // 2
+        # In section 4 the first voter ends with the frame.
+        lead = analysis.span - 1 if settings["voters"] == "published" else (analysis.span + voters - 2) // 2
         return cls(voters, needed, lead, len(analysis.ltsv))
 
     def windows_for(self, first: int, stop: int) -> np.ndarray:
