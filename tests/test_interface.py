@@ -62,14 +62,17 @@ PRESETS = "default paper"
 PARAMETERS_OF_ALL = "min_speech_ms min_pause_ms padding_ms"
 PARAMETERS = {
     "ltsv": (
-        "threshold vote threshold_mix start_margin buffer leash window_frames average_frames "
+        "threshold vote voters threshold_mix start_margin buffer leash window_frames average_frames "
         "low_frequency high_frequency dft_size start noise_floor"
     ),
     "argarch": (
         "threshold median_ms frame_length overlap onset_probability stay_probability order "
         "step persistence whitening noise_hop start noise_memory noise_floor"
     ),
-    "gvad": "threshold noise_weight least_threshold most_snr median_ms scale segment subset shift",
+    "gvad": (
+        "threshold noise_weight least_threshold most_snr background median_ms low_cut scale segment subset "
+        "shift"
+    ),
     "ggd": (
         "threshold smoothing direction ceiling median_ms onset_probability stay_probability "
         "forgetting forgetting_ratio learning_rate learning_ratio sharpness sides start "

@@ -32,6 +32,11 @@ class Configuration:
         defaults = tuple((key, each.check(each.default)) for key, each in parameters_of(detector).items())
         return cls(detector, defaults).changed(detector.presets.get(name, {}))
 
+    @classmethod
+    def restored(cls, detector: Detector, stored: Mapping[str, object]) -> "Configuration":
+        """From a file's values. Those that it is too old to have are the detector's `former_values`."""
+        return cls.preset(detector).changed({**detector.former_values, **stored})
+
     @property
     def settings(self) -> Settings:
         return dict(self.values)

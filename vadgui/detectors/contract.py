@@ -181,6 +181,8 @@ class Detector(ABC):
     parameters: ClassVar[Sequence[Parameter]] = ()
     presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {}
     """Each preset's differences from the parameters' defaults."""
+    former_values: ClassVar[Mapping[str, Value]] = {}
+    """For parameters that were added later, the values under which older stored settings work as they did."""
     maps: ClassVar[Sequence[Map]] = ()
     """Those that `map_values` can give."""
     checked_only: ClassVar[bool] = False

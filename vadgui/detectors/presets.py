@@ -26,7 +26,7 @@ def save_preset(path: Path, configuration: Configuration, origin: dict[str, obje
 def load_preset(path: Path) -> Configuration:
     with storage.reading(path, FORMAT, VERSION) as document:
         detector = find_detector(storage.expect(document["detector"], str))
-        return Configuration.preset(detector).changed(storage.expect(document["parameters"], dict))
+        return Configuration.restored(detector, storage.expect(document["parameters"], dict))
 
 
 def find_preset(detector: Detector, name: str) -> Configuration:

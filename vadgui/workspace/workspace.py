@@ -135,7 +135,7 @@ class Workspace:
         for stored in waiting:
             try:
                 detector = ScoreFile(stored.scores) if stored.scores else find_detector(stored.id)
-                configuration = Configuration.preset(detector).changed(stored.parameters)
+                configuration = Configuration.restored(detector, stored.parameters)
             except VadguiError as error:
                 self.runs.absent += (stored,)
                 self.said.emit(f"{stored.title} stays in the project, but cannot run: {error}")

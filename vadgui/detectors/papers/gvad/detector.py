@@ -1,5 +1,7 @@
 """The grey model detector's parameters, and its steps from samples to decisions."""
 
+from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -7,10 +9,15 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Stage, Trace
 from vadgui.detectors.figures import Explanation
 from vadgui.detectors.papers.gvad.figures import explanation_of
-from vadgui.detectors.papers.gvad.model import RATE, Variances, threshold_for, variances_of
+from vadgui.detectors.papers.gvad.model import RATE, threshold_for, variances_of
+from vadgui.detectors.papers.gvad.smooth_noise import Measures
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.thresholding import MEDIAN, steadied
 from vadgui.dsp.grid import frame_times
+
+_AS_PUBLISHED: Settings = {"background": 0.0, "low_cut": 0}
+_NEARLY_ALL = 0.9
+"""Our choice: a larger share of speech is more likely to be smooth noise."""
 
 
 class GreyVad(Detector):
@@ -18,9 +25,9 @@ class GreyVad(Detector):
     name = "Grey model"
     summary = (
         "Takes what a GM(1,1) model cannot fit in four samples for noise, and tests each segment's SNR. "
-        "Follows white noise of any changing level. Its threshold depends on the recording's level, and it "
-        "takes any smooth noise for signal: in car noise it calls everything speech, and as published it "
-        "ranks worse than chance."
+        "Follows white noise of any changing level. Its threshold depends on the recording's level. It "
+        "takes smooth noise for signal: as published, it ranks worse than chance in car noise. The default "
+        "measures such noise in the pauses."
     )
     sample_rate = RATE
     parameters = (
@@ -41,14 +48,23 @@ class GreyVad(Detector):
             help="A higher SNR counts as this. Rumble is smoother than speech, and would otherwise "
             "outrank it.",
         ),
+        Parameter(
+            "background", 2.0, 0.0, 10.0, title="Background weight", unit="×", stage="decide",
+            help="Speech must also exceed the smooth sound that lasts through the pauses, this many times. "
+            "0 is as published.",
+        ),
         MEDIAN,
+        Parameter(
+            "low_cut", 250, choices=(0, 100, 250, 500), title="Low cut, Hz",
+            help="The test against the background leaves out the rumble below this.",
+        ),
         Parameter(
             "scale", 1.7, 0.5, 3.0, title="Noise scale", symbol="α",
             help="The noise is the model's error times this.",
         ),
         Parameter(
             "segment", 240, choices=(80, 240, 400, 560, 880), symbol="L",
-            help="Samples at 8 kHz in a segment. Segments start 80 samples apart.",
+            help="Samples at 8 kHz in a segment. Measures start 80 samples apart.",
         ),
         Parameter(
             "subset", 4, 4, 16, symbol="K", unit="samples",
@@ -59,43 +75,62 @@ class GreyVad(Detector):
             help="Added to the samples, to make them positive.",
         ),
     )  # fmt: skip
-    presets: ClassVar = {"paper": {"least_threshold": -20.0, "most_snr": 200.0, "median_ms": 0}}
+    presets: ClassVar = {
+        "paper": {"least_threshold": -20.0, "most_snr": 200.0, "median_ms": 0, **_AS_PUBLISHED}
+    }
+    former_values = _AS_PUBLISHED
 
-    def analyse(self, signal: Signal, settings: Settings) -> Variances:
+    def analyse(self, signal: Signal, settings: Settings) -> Measures:
         """Part each segment into signal and noise, and measure both (section 3.2, steps 1 to 6).
 
         1. Add C to the samples x, and fit a GM(1,1) model to each subset of K of them (eq. 1 to 9).
         2. The noise is α times the model's error (eq. 10), and the signal is x less the noise.
         3. σs² and σn² are their variances over the L samples around each frame (eq. 11 and 12).
-        """
-        return variances_of(signal, settings)
 
-    def decide(self, analysis: Variances, settings: Settings) -> Decision:
+        Ours are each segment's power P above the low cut, and the background σb², a low quantile of P - σn².
+        """
+        return Measures.of(signal, settings, variances_of(signal, settings))
+
+    def decide(self, analysis: Measures, settings: Settings) -> Decision:
         """Test each segment's SNR against a threshold that follows the noise (section 3.2, steps 7 and 8).
 
         1. SNR = 10 log10(σs² / σn²) (eq. 13).
         2. η = |log10 σn²| - β σn.
         3. The score is SNR - η. The paper calls a segment speech where that is at least 0.
 
-        Ours are the bounds on η and the SNR, the running median, and the margin in place of 0.
+        Ours are the bounds on η and the SNR, the running median, and the margin in place of 0. So is a
+        second test against the background, which keeps the score below 10 log10(P / (σn² + weight σb²)).
         """
         snr = 10 * np.log10(analysis.signal / analysis.noise)
         eta = threshold_for(analysis.noise, settings)
         bounded = np.minimum(snr, settings["most_snr"]) - eta
-        score = steadied(bounded, settings)
         margin = settings["threshold"]
-        steps = {"the SNR": snr - eta, "the bound on the SNR": bounded, "the running median": score}
-        stages = [
-            Stage(name, values, margin, quantity="the SNR less η", unit="dB", inclusive=True)
-            for name, values in steps.items()
-        ]
-        return Decision(score, score >= margin, _traces(analysis, snr, eta + margin), stages=stages)
+        stage = partial(Stage, threshold=margin, quantity="the SNR less η", unit="dB", inclusive=True)
+        stages = [stage("the SNR", snr - eta), stage("the bound on the SNR", bounded)]
+        if settings["background"]:
+            lesser = np.minimum(bounded, analysis.rise(settings))
+            stages.append(stage("the background", lesser, quantity="the lesser of the two tests"))
+        score = steadied(stages[-1].values, settings)
+        stages.append(replace(stages[-1], name="the running median", values=score))
+        traces = _traces(analysis, snr, eta + margin)
+        return Decision(score, score >= margin, traces, note=_note(snr >= eta, settings), stages=stages)
 
     def explain(self, moment: Moment) -> Explanation:
         return explanation_of(moment)
 
 
-def _traces(analysis: Variances, snr: np.ndarray, threshold: np.ndarray) -> dict[str, Trace]:
+def _note(passes: np.ndarray, settings: Settings) -> str:
+    """Warns where the paper's own test, by which `passes` was found, has stopped telling anything apart."""
+    if passes.mean() < _NEARLY_ALL:
+        return ""
+    warning = (
+        f"The grey model finds signal in {passes.mean():.0%} of the recording: "
+        "smooth noise, such as rumble or babble, is outside its reach."
+    )
+    return f"{warning} The level above the background decides." if settings["background"] else warning
+
+
+def _traces(analysis: Measures, snr: np.ndarray, threshold: np.ndarray) -> dict[str, Trace]:
     times = frame_times(len(snr))
     return {
         "snr": Trace(
@@ -110,5 +145,10 @@ def _traces(analysis: Variances, snr: np.ndarray, threshold: np.ndarray) -> dict
             times, np.sqrt(analysis.noise), lane="Noise SD", unit="FS", log=True,
             title="Noise standard deviation σn",
             help="Of what the grey model cannot fit, times α (eq. 12). Only white noise is measured truly.",
+        ),
+        "background": Trace(
+            times, np.sqrt(analysis.background), lane="Noise SD", unit="FS", log=True,
+            title="Background standard deviation σb",
+            help="Of the smooth sound that lasts through the pauses of the surrounding 30 s.",
         ),
     }  # fmt: skip

@@ -49,6 +49,9 @@ def _text(moment: Moment) -> str:
         f"The signal is estimated at {10 * np.log10(signal):.1f} dBFS and the noise at "
         f"{10 * np.log10(noise):.1f} dBFS: an SNR of {snr:.1f} dB, where η is {eta:.1f} dB."
     )
+    if moment.settings["background"]:
+        rise = moment.analysis.rise(moment.settings)[moment.frame]
+        text += f" Against the noise and the weighted background together, the level is {rise:.1f} dB."
     return text.replace("-", "−")
 
 
@@ -96,8 +99,8 @@ def _threshold_figure(moment: Moment) -> Figure:
             Series("η", curve, threshold, role="limit"),
             Series("Now", own_level, snr.values[own], kind="points", role="moment"),
         ],
-        help="Each point is a segment; those above the line are speech, before the running median. The line "
-        "is η with the margin, which falls as the noise rises. Click a point to go there.",
+        help="Each point is a segment; those above the line are speech, if they also exceed the background. "
+        "The line is η with the margin, which falls as the noise rises. Click a point to go there.",
         x_label="Estimated noise (dBFS)",
         y_label="SNR (dB)",
     )
