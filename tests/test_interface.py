@@ -67,7 +67,7 @@ PARAMETERS = {
     ),
     "argarch": (
         "threshold median_ms frame_length overlap onset_probability stay_probability order "
-        "step persistence whitening noise_hop start noise_memory noise_floor"
+        "step step_rule persistence whitening noise_hop start noise_memory noise_floor"
     ),
     "gvad": (
         "threshold noise_weight least_threshold most_snr background median_ms low_cut scale segment subset "

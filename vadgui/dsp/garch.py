@@ -5,6 +5,7 @@ its application to voice activity detection".
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from vadgui.dsp.jit import kernel
 GROUP = 16
 """Outputs are means over this many samples."""
 LARGEST_REFLECTION = 0.999
+HALVING_SAMPLES = 1600
+"""The decreasing step has halved after this many. Our choice: the paper gives only eq. 21 and 22."""
 LOG_RATIO, VARIANCE, BETAS = 0, 1, slice(2, 5)
 
 
@@ -52,13 +55,17 @@ def _follow(
     clean: np.ndarray,
     step: float,
     persistence: float,
+    decreasing: bool,
+    position: int,
     out: np.ndarray,
+    details: np.ndarray,
 ) -> None:
     """Table II. `clean` holds the last p + 1 estimates of the clean signal, newest first.
 
-    Each sample waits for the one before, so the length of that chain sets the speed. The step is along the
-    gradient's direction alone, so the gradient is taken times (σ² + 1)², which keeps a division out of the
-    chain. Order 1 stays clear of the arrays.
+    If `details` has rows, each gets a sample's prediction, its variance and the reflection coefficients.
+
+    The gradient is taken times (σ² + 1)², which the normalised step does not notice. Order 1 stays clear of
+    the arrays, for speed.
     """
     order = len(reflections)
     beta0, beta1, beta2, innovation, variance, slope = state[:6]
@@ -75,6 +82,10 @@ def _follow(
                     predicted -= stages[order - 1, i] * clean[i]
             sample, previous = float(noisy[t]), variance
             error, variance = sample - predicted, beta0 + beta1 * innovation + beta2 * previous  # eq. 14
+            if len(details):
+                details[t, 0], details[t, 1] = predicted, variance
+                for i in range(order):
+                    details[t, 2 + i] = reflections[i] if order > 1 else reflection
             total = variance + 1
             chi = 0.5 * (error * error - 1) - 0.5 * variance  # eq. 39
             own = error * last * total + chi * (beta1 * slope * before_last)  # eq. 38, 41
@@ -88,6 +99,8 @@ def _follow(
                     norm += gradient[i] * gradient[i]
             norm += chi * chi * (1 + innovation * innovation + previous * previous) + 1e-300
             rate, inverse = math.sqrt(norm) * (step / norm), 1 / total
+            if decreasing:
+                rate = step / (1 + (position + t) / HALVING_SAMPLES) * inverse * inverse
             beta0 = _clip(beta0 + rate * chi, 0.0, 1.0)
             beta1 = _clip(beta1 + rate * (chi * innovation), 0.0, 1.0)
             beta2 = _clip(beta2 + rate * (chi * previous), 0.0, 1.0)
@@ -117,23 +130,55 @@ def _follow(
         reflections[0], clean[0], clean[1] = reflection, last, before_last
 
 
-class RecursiveGarch:
-    """Carries the estimates from block to block. The step is `step` / ‖g‖, as in Table IV."""
+def ar_coefficients(reflections: np.ndarray) -> np.ndarray:
+    """α1 to αp (eq. 23)."""
+    stages = np.zeros((len(reflections), len(reflections)))
+    step_up(reflections, stages)
+    return -stages[-1]
 
-    def __init__(self, order: int, step: float, persistence: float) -> None:
+
+class Details(NamedTuple):
+    """What the model held at each sample, before it saw it."""
+
+    predicted: np.ndarray
+    variance: np.ndarray
+    reflections: np.ndarray
+
+
+class RecursiveGarch:
+    """Carries the estimates from block to block.
+
+    The step is `step` / ‖g‖, as in Table IV, or if `decreasing`, `step` / (1 + t / `HALVING_SAMPLES`).
+    """
+
+    def __init__(self, order: int, step: float, persistence: float, *, decreasing: bool = False) -> None:
         self._state, self._reflections, self._clean = np.zeros(6), np.zeros(order), np.zeros(order + 1)
         self._step, self._persistence = step, persistence
+        self._decreasing = decreasing
+        self.position = 0
+        """How many samples it has followed."""
 
     def follow(self, noisy: np.ndarray) -> np.ndarray:
         """One row for each whole `GROUP` of samples, with the columns `LOG_RATIO`, `VARIANCE` and `BETAS`."""
+        return self._one_by_one(noisy, np.empty((0, 0)))
+
+    def follow_in_detail(self, noisy: np.ndarray) -> Details:
+        details = np.empty((len(noisy) // GROUP * GROUP, 2 + len(self._reflections)))
+        self._one_by_one(noisy, details)
+        return Details(details[:, 0], details[:, 1], details[:, 2:])
+
+    def _one_by_one(self, noisy: np.ndarray, details: np.ndarray) -> np.ndarray:
         out = np.empty((len(noisy) // GROUP, 5))
+        state = self._state, self._reflections, self._clean
         _follow(
             noisy.astype(float),
-            self._state,
-            self._reflections,
-            self._clean,
+            *state,
             self._step,
             self._persistence,
+            self._decreasing,
+            self.position,
             out,
+            details,
         )
+        self.position += len(out) * GROUP
         return out

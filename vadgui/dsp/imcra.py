@@ -7,6 +7,7 @@ a recursive average of the power spectrum.
 
 import functools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -127,12 +128,16 @@ def _decay(v: float) -> float:
     return y
 
 
+@dataclass(init=False, eq=False)
 class Imcra:
     """Follows the noise from block to block, starting from the power spectrum `start`.
 
     `memory` is the span in seconds of the minimum search. Frames with no bin above `skip_below` are
     dropouts and leave the estimate alone.
     """
+
+    _state: np.ndarray
+    _history: np.ndarray
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ from scipy.special import exp1
 
 import vadgui
 from tests.support import RATE, in_noise, white
-from vadgui.detectors.papers.argarch import frame_means
+from vadgui.detectors.papers.argarch.estimates import frame_means
 from vadgui.dsp.garch import BETAS, GROUP, LOG_RATIO, VARIANCE, RecursiveGarch
 from vadgui.dsp.hangover import markov_log_odds
 from vadgui.dsp.imcra import Imcra

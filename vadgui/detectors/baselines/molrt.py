@@ -6,9 +6,7 @@ Ramírez and others, "Statistical voice activity detection using a multiple obse
 from dataclasses import replace
 from typing import ClassVar
 
-import numpy as np
-
-from vadgui.detectors.baselines.sohn import FrameRatios
+from vadgui.detectors.baselines.frame_ratios import FrameRatios, Ratios, decision_after
 from vadgui.detectors.contract import Decision
 from vadgui.detectors.parameters import Settings
 from vadgui.detectors.parts.bands import (
@@ -21,7 +19,6 @@ from vadgui.detectors.parts.bands import (
 )
 from vadgui.detectors.parts.thresholding import (
     MEDIAN,
-    by_threshold,
     choose_threshold,
     ratio_threshold,
     steadied,
@@ -50,15 +47,18 @@ class MoLrt(FrameRatios):
     )
     presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "reach": 16, "ceiling": NO_CEILING}}
 
-    def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
+    def decide(self, analysis: Ratios, settings: Settings) -> Decision:
         """Speech is where the running median of the mean log ratio exceeds η.
 
         1. Soften each frame's log ratio under the ceiling c: l(t) = c asinh(log Λ(t) / c).
         2. Take the mean of l(t - m) ... l(t + m). The paper's sum is 2m + 1 times that.
         """
-        ratios = softened(analysis, settings)
-        score = steadied(moving_mean(ratios, settings["reach"]), settings)
+        ratios = softened(analysis.values, settings)
+        means = moving_mean(ratios, settings["reach"])
+        score = steadied(means, settings)
         threshold = choose_threshold(
             score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
         )
-        return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)
+        steps = {"the score": ratios, "the mean over the context": means, "the running median": score}
+        text = "The mean log likelihood ratio of a frame and its neighbours, after the running median."
+        return decision_after(steps, threshold, "Multiple observation log ratio", text)

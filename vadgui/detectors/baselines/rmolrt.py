@@ -2,9 +2,7 @@
 
 from typing import ClassVar
 
-import numpy as np
-
-from vadgui.detectors.baselines.sohn import FrameRatios
+from vadgui.detectors.baselines.frame_ratios import FrameRatios, Ratios, decision_after
 from vadgui.detectors.contract import Decision
 from vadgui.detectors.parameters import Settings
 from vadgui.detectors.parts.bands import (
@@ -17,7 +15,6 @@ from vadgui.detectors.parts.bands import (
 )
 from vadgui.detectors.parts.thresholding import (
     MEDIAN,
-    by_threshold,
     choose_threshold,
     ratio_threshold,
     steadied,
@@ -48,7 +45,7 @@ class RevisedMoLrt(FrameRatios):
     )
     presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "ceiling": NO_CEILING}}
 
-    def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
+    def decide(self, analysis: Ratios, settings: Settings) -> Decision:
         """Speech is where the running median of the best hypotheses' log ratio exceeds η.
 
         1. Soften each frame's log ratio under the ceiling c: l(t) = c asinh(log Λ(t) / c).
@@ -57,10 +54,14 @@ class RevisedMoLrt(FrameRatios):
         3. Subtract the best with noise at t from the best with speech at t, and divide by m + 1.
         """
         reach = settings["reach"]
-        one_band = softened(analysis, settings)[:, None]
-        best = best_hypothesis_ratios(one_band, reach, 0, len(one_band))[:, 0]
-        score = steadied(best / (reach + 1), settings)
+        ratios = softened(analysis.values, settings)
+        best = best_hypothesis_ratios(ratios[:, None], reach, 0, len(ratios))[:, 0] / (reach + 1)
+        score = steadied(best, settings)
         threshold = choose_threshold(
             score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
         )
-        return by_threshold(score, threshold, "log_ratio", "Log ratio", "nat", log=True)
+        steps = {"the score": ratios, "the test of the context": best, "the running median": score}
+        text = (
+            "The likeliest context with speech here against the likeliest without, after the running median."
+        )
+        return decision_after(steps, threshold, "Log ratio of the best hypotheses", text)

@@ -1,14 +1,17 @@
 """The SNRs and Gaussian likelihood ratios in 16 bands, which five detectors share."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vadgui.detectors.contract import Signal
+from vadgui.detectors.figures import Map
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.parts.noise_model import AS_PUBLISHED, FLOOR, MEMORY, START, tracked_spectra
+from vadgui.detectors.parts.history import History
+from vadgui.detectors.parts.noise_model import AS_PUBLISHED, FLOOR, MEMORY, NOISE_MAP, START, NoiseTracker
 from vadgui.detectors.parts.thresholding import on_grid
-from vadgui.dsp.blocks import Progress
+from vadgui.dsp.blocks import Progress, frame_blocks
 from vadgui.dsp.framing import Framing
 from vadgui.dsp.likelihood import decision_directed, log_ratios
 
@@ -37,6 +40,15 @@ CEILING = Parameter(
     "its context.",
 )  # fmt: skip
 RATIOS_AS_PUBLISHED: Settings = {**AS_PUBLISHED, "median_ms": 0}
+RATIO_MAP = Map(
+    "log_ratio",
+    "Log likelihood ratio",
+    unit="nat",
+    signed=True,
+    help="Each frequency's evidence for speech (above 0) or for noise (below). A frame's log ratio is the "
+    "mean of its column.",
+)
+USED_BINS = slice(EDGES[0], EDGES[-1])
 _BIN_NUMBERS = np.arange(FRAMING.bins)[:, None]
 _IN_BAND = (EDGES[:-1] <= _BIN_NUMBERS) & (EDGES[1:] > _BIN_NUMBERS)
 _BAND_MEANS = (_IN_BAND / np.diff(EDGES)).astype(np.float32)
@@ -57,24 +69,63 @@ class Bands:
         return np.einsum("ij,j->i", self.ratios, np.diff(EDGES) / (EDGES[-1] - EDGES[0]))
 
 
-def bands_of(signal: Signal, settings: Settings, progress: Progress) -> Bands:
-    """Computed once for all detectors with the same `BAND_PARAMETERS`.
+class Bins(NamedTuple):
+    """A row for each frame and a column for each bin."""
 
-    For each bin: the a posteriori SNR γ = |X|² / λ over IMCRA's noise power λ, the decision-directed a priori
-    SNR ξ, and the log ratio γ ξ / (1 + ξ) - log(1 + ξ).
-    """
+    powers: np.ndarray
+    noise: np.ndarray
+    posterior: np.ndarray
+    prior: np.ndarray
+    ratios: np.ndarray
 
-    def compute() -> Bands:
-        means = np.empty((3, FRAMING.count(signal.samples), len(EDGES) - 1), np.float32)
-        last_speech_snr = np.zeros(FRAMING.bins)
-        for first, _, powers, noise in tracked_spectra(signal, settings, FRAMING, progress):
-            posterior = powers / noise
-            prior = decision_directed(posterior, settings["prior_weight"], last_speech_snr)
-            for rows, values in zip(means, (posterior, prior, log_ratios(posterior, prior)), strict=True):
-                rows[first : first + len(values)] = values @ _BAND_MEANS
-        return Bands(*(on_grid(rows, signal.frames) for rows in means))
+    def map_rows(self) -> dict[str, np.ndarray]:
+        return {RATIO_MAP.name: self.ratios[:, USED_BINS], NOISE_MAP.name: self.noise[:, USED_BINS]}
+
+
+@dataclass(eq=False)
+class BinFollower:
+    """Carries the noise and the last frame's speech SNR from block to block."""
+
+    tracker: NoiseTracker
+    prior_weight: float
+    _speech_snr: np.ndarray
+
+    def follow(self, samples: np.ndarray, first: int, stop: int) -> Bins:
+        """For each bin: the a posteriori SNR γ = |X|² / λ over IMCRA's noise power λ, the decision-directed
+        a priori SNR ξ, and the log ratio γ ξ / (1 + ξ) - log(1 + ξ).
+        """
+        _, powers, noise = self.tracker.follow(samples, first, stop)
+        posterior = powers / noise
+        prior = decision_directed(posterior, self.prior_weight, self._speech_snr)
+        return Bins(powers, noise, posterior, prior, log_ratios(posterior, prior))
+
+    def map_rows(self, samples: np.ndarray, first: int, stop: int) -> dict[str, np.ndarray]:
+        return self.follow(samples, first, stop).map_rows()
+
+
+def bands_with_history(
+    signal: Signal, settings: Settings, progress: Progress
+) -> tuple[Bands, History[BinFollower]]:
+    """Computed once for all detectors with the same `BAND_PARAMETERS`."""
+
+    def compute() -> tuple[Bands, History[BinFollower]]:
+        history: History[BinFollower] = History(FRAMING.count(signal.samples))
+        tracker = NoiseTracker.of(signal, settings, FRAMING)
+        follower = BinFollower(tracker, settings["prior_weight"], np.zeros(FRAMING.bins))
+        means = np.empty((3, history.count, len(EDGES) - 1), np.float32)
+        for first, stop in frame_blocks(history.count, progress):
+            history.keep_state(first, follower)
+            bins = follower.follow(signal.samples, first, stop)
+            history.keep_rows(first, bins.map_rows())
+            for rows, values in zip(means, (bins.posterior, bins.prior, bins.ratios), strict=True):
+                rows[first:stop] = values @ _BAND_MEANS
+        return Bands(*(on_grid(rows, signal.frames) for rows in means)), history
 
     return signal.shared(("bands", *(settings[each.name] for each in BAND_PARAMETERS)), compute)
+
+
+def bands_of(signal: Signal, settings: Settings, progress: Progress) -> Bands:
+    return bands_with_history(signal, settings, progress)[0]
 
 
 def softened(ratio: np.ndarray, settings: Settings) -> np.ndarray:

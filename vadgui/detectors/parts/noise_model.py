@@ -1,13 +1,16 @@
 """Where detectors start their noise model, and the IMCRA noise spectra that they follow from there."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from vadgui.detectors.contract import Signal
+from vadgui.detectors.figures import DENSITY, Map
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.dsp.blocks import Progress, frame_blocks
 from vadgui.dsp.framing import Framing, power
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.imcra import Imcra
 from vadgui.dsp.levels import Profile
 
@@ -39,6 +42,14 @@ MEMORY = Parameter(
 )
 TRACKING = (START, MEMORY, FLOOR)
 AS_PUBLISHED: Settings = {"start": "beginning", "noise_memory": 0.96, "noise_floor": -120.0}
+NOISE_MAP = Map(
+    "noise",
+    "Tracked noise",
+    unit=DENSITY,
+    shows_noise=True,
+    help="The noise spectrum that the signal is tested against: IMCRA's estimate, raised to the noise floor. "
+    "Speech that shows here has leaked into it.",
+)
 # All are our choices.
 _START_SECONDS = 0.25  # of noise to start from: short enough to fit into a pause
 _MOST_START_SECONDS = 30  # of a marked noise range, to bound the memory that its spectra take
@@ -64,24 +75,63 @@ def start_frames(signal: Signal, settings: Settings, framing: Framing) -> tuple[
     return first, stop
 
 
+@dataclass(eq=False)
+class NoiseTracker:
+    """Follows the noise from block to block. Its powers are those of the signal times `gain`."""
+
+    framing: Framing
+    sample_rate: int
+    gain: float
+    """It brings the loud frames to a power of 1."""
+    floor: np.float32
+    _imcra: Imcra
+
+    @classmethod
+    def of(cls, signal: Signal, settings: Settings, framing: Framing) -> "NoiseTracker":
+        profile = profile_of(signal)
+        first, stop = start_frames(signal, settings, framing)
+        start_powers = power(framing.spectra(signal.samples, first, stop, profile.gain))
+        skips_dropouts = settings["start"] != "beginning" and profile.has_dropouts_only
+        imcra = Imcra(
+            start_powers.mean(axis=0, dtype=float) + _LEAST_POWER,
+            framing.hop / signal.sample_rate,
+            memory=settings["noise_memory"],
+            skip_below=_DROPOUT_POWER if skips_dropouts else 0.0,
+        )
+        floor = np.float32(10 ** (settings["noise_floor"] / 10))
+        return cls(framing, signal.sample_rate, profile.gain, floor, imcra)
+
+    def follow_unfloored(
+        self, samples: np.ndarray, first: int, stop: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The spectra, the powers and the noise powers of the windows from `first` to `stop`."""
+        spectra = self.framing.spectra(samples, first, stop, self.gain)
+        powers = power(spectra)
+        powers += _LEAST_POWER
+        return spectra, powers, self._imcra.follow(powers)
+
+    def follow(self, samples: np.ndarray, first: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The same, with the noise raised to the floor."""
+        spectra, powers, noise = self.follow_unfloored(samples, first, stop)
+        return spectra, powers, np.maximum(noise, self.floor, out=noise)
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return np.fft.rfftfreq(self.framing.dft_size, 1 / self.sample_rate)
+
+    def windows_at(self, frames: np.ndarray) -> np.ndarray:
+        """The window that is nearest to the centre of each 10 ms frame."""
+        return ((frames + 0.5) * self.sample_rate / FRAME_RATE / self.framing.hop).astype(int)
+
+    def density(self, powers: np.ndarray) -> np.ndarray:
+        """Powers in `DENSITY`, at the recording's own level."""
+        return 10 * np.log10(powers.astype(float) * (2 / self.sample_rate / self.gain**2))
+
+
 def tracked_spectra(
     signal: Signal, settings: Settings, framing: Framing, progress: Progress
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
     """For each block its first frame, spectra, powers and noise powers, with the loud frames at power 1."""
-    profile = profile_of(signal)
-    noise_first, noise_stop = start_frames(signal, settings, framing)
-    start_powers = power(framing.spectra(signal.samples, noise_first, noise_stop, profile.gain))
-    skips_dropouts = settings["start"] != "beginning" and profile.has_dropouts_only
-    tracker = Imcra(
-        start_powers.mean(axis=0, dtype=float) + _LEAST_POWER,
-        framing.hop / signal.sample_rate,
-        memory=settings["noise_memory"],
-        skip_below=_DROPOUT_POWER if skips_dropouts else 0.0,
-    )
-    floor = np.float32(10 ** (settings["noise_floor"] / 10))
+    tracker = NoiseTracker.of(signal, settings, framing)
     for first, stop in frame_blocks(framing.count(signal.samples), progress):
-        spectra = framing.spectra(signal.samples, first, stop, profile.gain)
-        powers = power(spectra)
-        powers += _LEAST_POWER
-        noise = tracker.follow(powers)
-        yield first, spectra, powers, np.maximum(noise, floor, out=noise)
+        yield first, *tracker.follow(signal.samples, first, stop)

@@ -72,7 +72,10 @@ def choose_threshold(
 
 def threshold_trace(times: np.ndarray, threshold: float, lane: str) -> Trace:
     """A constant line that can be dragged."""
-    return Trace(times, np.broadcast_to(float(threshold), len(times)), lane=lane, parameter="threshold")
+    return Trace(
+        times, np.broadcast_to(float(threshold), len(times)), lane=lane, parameter="threshold",
+        title="Threshold", help="A score above this line is speech. Drag it to change it.",
+    )  # fmt: skip
 
 
 def stages_of(
@@ -92,15 +95,17 @@ def by_threshold(
     unit: str = "",
     *,
     log: bool = False,
+    title: str = "",
+    help: str = "The score that is held against the threshold.",
     **more: Trace,
 ) -> Decision:
     """Speech is where the score exceeds the threshold.
 
-    The score is the trace `name`, with `more` after it.
+    The score is the trace `name`, with `more` after it. Without a `title` it takes its lane's name.
     """
     times = frame_times(len(score))
     traces = {
-        name: Trace(times, score, lane=lane, unit=unit, log=log),
+        name: Trace(times, score, lane=lane, unit=unit, log=log, title=title or lane, help=help),
         "threshold": threshold_trace(times, threshold, lane),
     }
     return Decision(score, score > threshold, traces | more, found={"threshold": threshold})

@@ -1,0 +1,94 @@
+"""What `sohn`, `molrt` and `rmolrt` share: each frame's Gaussian log likelihood ratio, and its figures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal
+from vadgui.detectors.figures import DENSITY, Explanation, Figure, Series
+from vadgui.detectors.parameters import Settings
+from vadgui.detectors.parts.bands import RATE, RATIO_MAP, USED_BINS, BinFollower, bands_with_history
+from vadgui.detectors.parts.history import History
+from vadgui.detectors.parts.noise_model import NOISE_MAP
+from vadgui.detectors.parts.thresholding import by_threshold, stages_of
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """`values` has log Λ for each 10 ms frame, in nat."""
+
+    values: np.ndarray
+    history: History[BinFollower]
+
+
+class FrameRatios(Detector):
+    sample_rate = RATE
+    maps = (RATIO_MAP, NOISE_MAP)
+
+    def analyse(self, signal: Signal, settings: Settings) -> Ratios:
+        """The log likelihood ratio log Λ(t) of each 10 ms frame, in nat.
+
+        1. The a posteriori SNR of a bin is γ = |X|² / λ, where λ is IMCRA's noise power.
+        2. Its a priori SNR ξ is the decision-directed estimate, with the weight α on the last frame.
+        3. log Λ is the mean over the bins of γ ξ / (1 + ξ) - log(1 + ξ).
+        """
+        bands, history = bands_with_history(signal, settings, signal.progress)
+        return Ratios(bands.ratio, history)
+
+    def explain(self, moment: Moment) -> Explanation:
+        history: History[BinFollower] = moment.analysis.history
+        frame = min(moment.frame, history.count - 1)
+        first, follower = history.resume(frame)
+        bins = follower.follow(moment.signal.samples, first, frame + 1)
+        powers, noise, ratios = (rows[-1, USED_BINS] for rows in (bins.powers, bins.noise, bins.ratios))
+        tracker = follower.tracker
+        hertz = tracker.frequencies[USED_BINS]
+        text = f"The frame's power is {10 * np.log10(powers.sum() / noise.sum()):+.1f} dB from the noise's."
+        if floored := np.count_nonzero(noise <= tracker.floor):
+            text += f" In {floored} of {len(noise)} bins the noise floor stands in for a quieter noise."
+        spectrum = _spectrum_figure(hertz, tracker.density(powers), tracker.density(noise))
+        return Explanation([spectrum, _ratio_figure(hertz, ratios)], text)
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Ratios, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        tracker = analysis.history.resume(0)[1].tracker
+        rows = analysis.history.rows_at(name, frames, signal)
+        return tracker.frequencies[USED_BINS], tracker.density(rows) if name == NOISE_MAP.name else rows
+
+
+def decision_after(steps: Mapping[str, np.ndarray], threshold: float, title: str, text: str) -> Decision:
+    """Each step gives a log ratio for each frame. `title` and `text` describe the last, the score."""
+    *_, score = steps.values()
+    decision = by_threshold(
+        score, threshold, "log_ratio", "Log ratio", "nat", log=True, title=title, help=text
+    )
+    return replace(decision, stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"))
+
+
+def _spectrum_figure(hertz: np.ndarray, spectrum: np.ndarray, noise: np.ndarray) -> Figure:
+    return Figure(
+        "Spectrum and noise",
+        [Series("Signal", hertz, spectrum), Series("Noise", hertz, noise, role="noise")],
+        help="The frame's spectrum, and the noise that it is tested against. Noise alone scatters around the "
+        "estimate; speech stands above it.",
+        x_label="Frequency (Hz)",
+        y_label=f"Level ({DENSITY})",
+        shows_noise=True,
+    )
+
+
+def _ratio_figure(hertz: np.ndarray, ratios: np.ndarray) -> Figure:
+    return Figure(
+        "Log ratio by frequency",
+        [
+            Series("For speech", hertz, np.maximum(ratios, 0), kind="bars", role="speech"),
+            Series("For noise", hertz, np.minimum(ratios, 0), kind="bars", role="noise"),
+        ],
+        help="Each bin's evidence. It counts where the signal stands above the noise and did so in the frame "
+        "before. The mean is the frame's log likelihood ratio.",
+        x_label="Frequency (Hz)",
+        y_label="Log ratio (nat)",
+        y_marks={"mean": float(ratios.mean())},
+    )

@@ -1,0 +1,220 @@
+"""The AR-GARCH detector's parameters, and its steps from samples to decisions."""
+
+import math
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
+from vadgui.detectors.figures import Explanation
+from vadgui.detectors.papers.argarch.estimates import RATE, Estimates, estimates_of, frame_means
+from vadgui.detectors.papers.argarch.figures import explanation_of
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.noise_model import AS_PUBLISHED, NOISE_MAP, TRACKING
+from vadgui.detectors.parts.normalising import WHITENING
+from vadgui.detectors.parts.thresholding import (
+    MEDIAN,
+    ONSET,
+    STAY,
+    choose_threshold,
+    ratio_threshold,
+    stages_of,
+    steadied,
+    threshold_trace,
+)
+from vadgui.dsp.garch import GROUP
+from vadgui.dsp.grid import frame_times, to_grid
+from vadgui.dsp.hangover import markov_log_odds
+
+_EVEN_ODDS = 0.0
+"""The log odds of Table II's first speech probability, 1/2."""
+
+# The rest are our choices.
+_LEAST_THRESHOLD = 0.004
+"""The automatic threshold is at least this many nats, so noise alone stays noise."""
+_MOST_THRESHOLD = 3
+"""The automatic threshold is at most this many nats, so speech alone stays speech."""
+_SPLIT_SHARE = 0.3
+"""Where it lies from the lower class of scores (0) to the upper (1): nearer the noise, for weak speech."""
+_FLOOR_SHOWN_FACTOR = 1.2
+_FLOOR_SHOWN_SHARE = 0.1
+"""The floor gets a trace only if it matters: if it raises the noise by that factor in this share of hops."""
+_BETAS = (
+    ("Constant β0", "The part of the speech variance that is always there, in noise variances."),
+    ("Innovation's weight β1", "How much the last prediction error adds to the speech variance."),
+    ("Memory β2", "How much of the last speech variance remains."),
+)
+
+
+class ArGarch(Detector):
+    id = "argarch"
+    name = "AR-GARCH"
+    summary = (
+        "Follows the speech variance sample by sample with an AR-GARCH model, and tests it against IMCRA's "
+        "noise. Sharp edges; takes any rise in level for speech."
+    )
+    sample_rate = RATE
+    maps = (NOISE_MAP,)
+    parameters = (
+        ratio_threshold("Th", "Speech is where the log odds exceed their value in noise by this much."),
+        MEDIAN,
+        Parameter(
+            "frame_length", 256, 32, 2048, symbol="K", unit="samples", log=True, stage="decide",
+            help="Samples at 16 kHz in each decision frame.",
+        ),
+        Parameter(
+            "overlap", 2.0, 0.0, 12.0, symbol="δ", unit="frames", stage="decide",
+            help="How far the mean likelihood ratio reaches beyond the frame, on either side.",
+        ),
+        replace(ONSET, default=0.8, symbol="h01"),
+        replace(STAY, symbol="h11"),
+        Parameter(
+            "order", 1, 1, 10, title="AR order", symbol="p",
+            help="How many past samples predict the next.",
+        ),
+        Parameter(
+            "step", 0.1, 0.001, 0.5, symbol="μ", log=True,
+            help="How far the model's parameters move along the gradient with each sample.",
+        ),
+        Parameter(
+            "step_rule", "normalised", choices=("normalised", "decreasing"),
+            help="Normalised steps are all μ long (Table IV), and follow the speech. Decreasing steps shrink "
+            "as 1 / t (eq. 21 and 22), and settle on one model for the whole recording.",
+        ),
+        Parameter(
+            "persistence", 0.999, 0.5, 2.0, title="Most β1 + β2",
+            help="Below 1 the process is stationary, as the paper requires; 2 is the clipping of "
+            "its Table II.",
+        ),
+        WHITENING,
+        Parameter(
+            "noise_hop", 256, choices=(128, 256), title="Noise hop",
+            help="Samples between the spectra from which IMCRA tracks the noise.",
+        ),
+        *TRACKING,
+    )  # fmt: skip
+    presets: ClassVar = {
+        "paper": {**AS_PUBLISHED, "overlap": 0.9, "median_ms": 0, "whitening": 0.0, "noise_hop": 128}
+    }
+
+    def analyse(self, signal: Signal, settings: Settings) -> Estimates:
+        """The first half of Table II: follow the model, and take each sample's log likelihood ratio.
+
+        1. IMCRA tracks the noise's spectrum, and Parseval's relation gives its variance (eq. 7).
+        2. The signal is divided by the noise's standard deviation. Ours are the floor and the whitening.
+        3. For each sample, the speech variance is σ² = β0 + β1 u + β2 σ² of the sample before (eq. 14 and
+           16), the clean sample is estimated (eq. 13), and the parameters step along their gradient (eq. 20).
+        4. The sample's ratio is its likelihood under that model over that in noise alone (eq. 27 and 29).
+        """
+        return estimates_of(signal, settings)
+
+    def decide(self, analysis: Estimates, settings: Settings) -> Decision:
+        """The second half of Table II: from the samples' ratios to each frame's speech probability P.
+
+        1. log Λ is the mean log ratio over a frame of K samples and δ frames on either side (eq. 28).
+        2. The prior is P' = h01 (1 - P) + h11 P of the frame before (eq. 31).
+        3. P = Λ P' / (Λ P' + 1 - P') (eq. 30), and speech is where it passes a threshold (eq. 32).
+
+        In noise P settles at h01 / (1 - h11 + h01), and in speech it saturates at 1. So our score is the log
+        odds, counted from that resting value. The running median and the automatic threshold are ours too.
+        """
+        length = settings["frame_length"]
+        log_ratios = frame_means(analysis.log_ratios, length / GROUP, settings["overlap"])
+
+        onset = settings["onset_probability"]
+        stay = settings["stay_probability"]
+        resting = math.log(onset / (1 - stay))
+        start = _EVEN_ODDS if settings["start"] == "beginning" else resting
+        log_odds = markov_log_odds(log_ratios, onset, stay, start)
+
+        times = _centres(len(log_ratios), length)
+        chained = to_grid(times, log_odds - resting, analysis.frames)
+        score = steadied(chained, settings)
+        threshold = choose_threshold(
+            score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
+        )
+
+        steps = {
+            "the score": to_grid(times, log_ratios, analysis.frames),
+            "the Markov chain": chained,
+            "the running median": score,
+        }
+        return Decision(
+            score,
+            score > threshold,
+            _traces(analysis, settings, log_ratios, log_odds, score, threshold),
+            found={"threshold": threshold},
+            stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"),
+        )
+
+    def explain(self, moment: Moment) -> Explanation:
+        return explanation_of(moment)
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Estimates, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        tracker = analysis.history.resume(0)[1].normaliser.tracker
+        noise = analysis.history.rows_at(name, tracker.windows_at(frames), signal)
+        return tracker.frequencies, tracker.density(noise)
+
+
+def _centres(count: int, length: int) -> np.ndarray:
+    """The middle, in seconds, of each of `count` stretches of `length` samples."""
+    return (np.arange(count) + 0.5) * length / RATE
+
+
+def _traces(
+    analysis: Estimates,
+    settings: Settings,
+    log_ratios: np.ndarray,
+    log_odds: np.ndarray,
+    score: np.ndarray,
+    threshold: float,
+) -> dict[str, Trace]:
+    times = _centres(len(log_ratios), settings["frame_length"])
+    hops = _centres(len(analysis.variance), settings["noise_hop"])
+    probability = (1 + np.tanh(log_odds / 2)) / 2  # the logistic function, safe from overflow
+
+    def variance(values: np.ndarray, title: str, text: str) -> Trace:
+        return Trace(hops, values, lane="Variance", unit="FS²", log=True, title=title, help=text)
+
+    traces = {
+        "variance": variance(
+            analysis.variance, "Speech variance σ²",
+            "The variance that the model expects of the speech's next sample, given those before (eq. 14).",
+        ),
+        "noise_variance": variance(
+            analysis.noise_variance, "Noise variance", "The sum of the tracked noise spectrum (eq. 7)."
+        ),
+        "log_odds": Trace(
+            frame_times(len(score)), score, lane="Log odds", unit="nat", log=True, title="Log odds of speech",
+            help="The log odds after the Markov chain and the running median, above their value in noise.",
+        ),
+        "threshold": threshold_trace(times, threshold, "Log odds"),
+        "log_likelihood_ratio": Trace(
+            times, log_ratios, lane="Log ratio", unit="nat", log=True, hidden=True,
+            title="Log likelihood ratio",
+            help="How much better the model explains a frame's samples than noise alone does (eq. 28).",
+        ),
+        "speech_probability": Trace(
+            times, probability, lane="Probability", hidden=True, title="Speech probability",
+            help="The paper's own output (eq. 30). In noise it rests at h01 / (1 - h11 + h01).",
+        ),
+    }  # fmt: skip
+    for index, (title, text) in enumerate(_BETAS):
+        traces[f"beta{index}"] = Trace(
+            hops, analysis.betas[index], lane="GARCH β", hidden=True, title=title, help=text
+        )
+    if _floor_matters(analysis):
+        traces["with_floor"] = variance(
+            analysis.floored_noise,
+            "Noise variance with its floor",
+            "What the signal is tested against: the tracked noise, raised to the noise floor.",
+        )
+    return traces
+
+
+def _floor_matters(analysis: Estimates) -> bool:
+    raised = analysis.floored_noise > _FLOOR_SHOWN_FACTOR * analysis.noise_variance
+    return bool(raised.mean() > _FLOOR_SHOWN_SHARE)

@@ -1,0 +1,106 @@
+"""The first half of Table II: the model's estimates, and each sample's log likelihood ratio."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.detectors.contract import Signal
+from vadgui.detectors.parameters import Settings
+from vadgui.detectors.parts.history import History
+from vadgui.detectors.parts.noise_model import NOISE_MAP, profile_of
+from vadgui.detectors.parts.normalising import Normaliser
+from vadgui.dsp.blocks import frame_blocks
+from vadgui.dsp.framing import Framing
+from vadgui.dsp.garch import BETAS, GROUP, LOG_RATIO, VARIANCE, RecursiveGarch
+from vadgui.dsp.jit import kernel
+
+RATE = 16000
+"""The paper's, in hertz."""
+_LENGTH = 512
+"""Samples in each window of the noise tracker, as in Cohen's IMCRA."""
+
+
+@dataclass(eq=False)
+class Follower:
+    """All that is carried from one block to the next."""
+
+    normaliser: Normaliser
+    model: RecursiveGarch
+
+    def map_rows(self, samples: np.ndarray, first: int, stop: int) -> dict[str, np.ndarray]:
+        return self.normaliser.map_rows(samples, first, stop)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """`log_ratios` has a value for each `GROUP` of samples, the others for each hop.
+
+    The variances are in the signal's own units. `betas` has a row for each of β0, β1 and β2.
+    """
+
+    log_ratios: np.ndarray
+    variance: np.ndarray
+    noise_variance: np.ndarray
+    floored_noise: np.ndarray
+    betas: np.ndarray
+    frames: int
+    history: History[Follower]
+
+
+def estimates_of(signal: Signal, settings: Settings) -> Estimates:
+    framing = Framing(_LENGTH, settings["noise_hop"], _LENGTH, "hamming")
+    decreasing = settings["step_rule"] == "decreasing"
+    model = RecursiveGarch(
+        settings["order"], settings["step"], settings["persistence"], decreasing=decreasing
+    )
+    follower = Follower(Normaliser.of(signal, settings, framing), model)
+    history: History[Follower] = History(framing.count(signal.samples))
+    groups_per_hop = framing.hop // GROUP
+    ratio_blocks = []
+    hop_blocks = []
+    noise_blocks = []
+    floored_blocks = []
+    for first, stop in frame_blocks(history.count, signal.progress):
+        history.keep_state(first, follower)
+        block = follower.normaliser.follow(signal.samples, first, stop)
+        history.keep_rows(first, {NOISE_MAP.name: block.noise})
+        rows = model.follow(block.samples)
+        ratio_blocks.append(rows[:, LOG_RATIO].astype(np.float32))
+        rows_by_hop = rows.reshape(-1, groups_per_hop, rows.shape[1])
+        hop_blocks.append(np.einsum("ijk->ik", rows_by_hop) / groups_per_hop)
+        noise_blocks.append(block.noise_variance)
+        floored_blocks.append(block.floored_variance)
+
+    # The noise was tracked with the loud frames at power 1.
+    loud_power = profile_of(signal).loud
+    noise_variance = np.concatenate(noise_blocks, dtype=float) * loud_power
+    floored_noise = np.concatenate(floored_blocks, dtype=float) * loud_power
+    hop_means = np.concatenate(hop_blocks)[: len(noise_variance)]
+    groups = math.ceil(len(signal.samples) / GROUP)
+    return Estimates(
+        log_ratios=np.concatenate(ratio_blocks)[:groups],
+        variance=hop_means[:, VARIANCE] * floored_noise,
+        noise_variance=noise_variance,
+        floored_noise=floored_noise,
+        betas=hop_means[:, BETAS].T.astype(np.float32),
+        frames=signal.frames,
+        history=history,
+    )
+
+
+@kernel
+def frame_means(values: np.ndarray, length: float, overlap: float) -> np.ndarray:
+    """Eq. 28: the mean over each frame and `overlap` frames on either side, to a fraction of a value."""
+    means = np.empty(math.ceil(len(values) / length))
+    for frame in range(len(means)):
+        start = max((frame - overlap) * length, 0.0)
+        end = min((frame + 1 + overlap) * length, len(values))
+        first = int(start)
+        stop = math.ceil(end)
+        # The first and the last value count only as far as they lie inside.
+        total = -values[first] * (start - first) - values[stop - 1] * (stop - end)
+        for index in range(first, stop):
+            total += values[index]
+        means[frame] = total / (end - start)
+    return means

@@ -1,0 +1,142 @@
+"""AR-GARCH's account of one frame."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from vadgui.detectors.contract import Moment
+from vadgui.detectors.figures import DENSITY, Explanation, Figure, Series
+from vadgui.detectors.papers.argarch.estimates import RATE, Estimates
+from vadgui.detectors.parts.normalising import Normaliser
+from vadgui.dsp.garch import GROUP, Details, ar_coefficients
+
+# Both are our choices.
+_DEVIATIONS = 2
+"""The band's half width, which holds 95% of a Gaussian."""
+_QUANTILES = 100
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """The normalised samples of one mean of eq. 28, from `first` on, and what the model made of them.
+
+    `powers` and `noise` are the means over its windows.
+    """
+
+    first: int
+    samples: np.ndarray
+    model: Details
+    powers: np.ndarray
+    noise: np.ndarray
+    normaliser: Normaliser
+
+    @property
+    def deviation(self) -> np.ndarray:
+        """Of each sample around its prediction: that of the speech and the noise together (eq. 36)."""
+        return np.sqrt(self.model.variance + 1)
+
+
+def explanation_of(moment: Moment) -> Explanation:
+    """Of the frame of K samples that holds the moment, and the δ frames on either side of it."""
+    length, overlap = moment.settings["frame_length"], moment.settings["overlap"]
+    count = len(moment.signal.samples)
+    frame = min(int(moment.time * RATE), count - 1) // length
+    stretch = _replayed(
+        moment, max((frame - overlap) * length, 0), min((frame + 1 + overlap) * length, count)
+    )
+    own = slice(frame * length - stretch.first, (frame + 1) * length - stretch.first)
+    text = (
+        f"Over the {1000 * len(stretch.samples) / RATE:.0f} ms that are tested, the samples have "
+        f"{np.mean(stretch.samples**2):.2f} times the noise's variance, and the model puts the speech's "
+        f"innovation at {stretch.model.variance.mean():.2f} times."
+    )
+    return Explanation([_sample_figure(stretch, own), _spectrum_figure(stretch), _qq_figure(stretch)], text)
+
+
+def _replayed(moment: Moment, start: float, end: float) -> _Stretch:
+    """Follow the signal again from the last state that was kept. The ends widen to whole groups."""
+    analysis: Estimates = moment.analysis
+    hop = moment.settings["noise_hop"]
+    first, stop = math.floor(start / GROUP) * GROUP, math.ceil(end / GROUP) * GROUP
+    first_window, follower = analysis.history.resume(first // hop)
+    normaliser, model = follower.normaliser, follower.model
+    # A whitened sample is finished only by the last window over it.
+    stop_window = min(math.ceil((stop + normaliser.tracker.framing.length) / hop), analysis.history.count)
+    block = normaliser.follow(moment.signal.samples, first_window, stop_window)
+    before, within, _ = np.split(block.samples, [first - model.position, stop - model.position])
+    model.follow(before)
+    windows = slice(first // hop - first_window, math.ceil(stop / hop) - first_window)
+    powers, noise = block.powers[windows].mean(axis=0), block.noise[windows].mean(axis=0)
+    return _Stretch(first, within.astype(float), model.follow_in_detail(within), powers, noise, normaliser)
+
+
+def _sample_figure(stretch: _Stretch, own: slice) -> Figure:
+    samples, predicted = stretch.samples[own], stretch.model.predicted[own]
+    reach = _DEVIATIONS * stretch.deviation[own]
+    milliseconds = 1000 * np.arange(len(samples)) / RATE
+    return Figure(
+        "Samples and their deviation",
+        [
+            Series(
+                "Model ± 2 SD",
+                milliseconds,
+                predicted + reach,
+                kind="band",
+                role="model",
+                low=predicted - reach,
+            ),
+            Series("Samples", milliseconds, samples),
+        ],
+        help="The frame's samples in standard deviations (SD) of the noise, after any whitening. The band is "
+        "where the model expects each, from those before it. Noise alone would stay between the two lines: "
+        "samples beyond them but within the band are evidence of speech.",
+        x_label="Time in the frame (ms)",
+        y_label="Sample (noise SD)",
+        y_marks={"noise +2": _DEVIATIONS, "noise −2": -_DEVIATIONS},
+    )
+
+
+def _spectrum_figure(stretch: _Stretch) -> Figure:
+    """The paper's figure 1. The model's spectrum is σ² / |1 - Σ α e^(-jωi)|², with the whitening undone."""
+    tracker = stretch.normaliser.tracker
+    alphas = ar_coefficients(stretch.model.reflections.mean(axis=0))
+    speech = (
+        stretch.model.variance.mean() / np.abs(np.fft.rfft(np.r_[1, -alphas], tracker.framing.dft_size)) ** 2
+    )
+    speech /= stretch.normaliser.response(stretch.noise[None])[0] ** 2
+    hertz = tracker.frequencies
+    return Figure(
+        "AR spectrum",
+        [
+            Series("Signal", hertz, tracker.density(stretch.powers)),
+            Series("Noise", hertz, tracker.density(stretch.noise), role="noise"),
+            Series("AR + noise", hertz, tracker.density(speech + stretch.noise), role="model"),
+        ],
+        help="The spectrum of the model, at its mean parameters over the tested samples, on top of the "
+        "tracked noise. In a pause the two lie close together. Order 1 can only tilt; higher orders find "
+        "formants. The normalised step follows the median error, so the model lies low.",
+        x_label="Frequency (Hz)",
+        y_label=f"Level ({DENSITY})",
+        shows_noise=True,
+    )
+
+
+def _qq_figure(stretch: _Stretch) -> Figure:
+    """After the paper's figures 2 and 4."""
+    shares = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    gaussian = np.array([NormalDist().inv_cdf(share) for share in shares])
+    residuals = (stretch.samples - stretch.model.predicted) / stretch.deviation
+    return Figure(
+        "QQ plot of the residuals",
+        [
+            Series("Gaussian", gaussian[[0, -1]], gaussian[[0, -1]], role="limit"),
+            Series("As noise", gaussian, np.quantile(stretch.samples, shares), kind="points", role="noise"),
+            Series("As speech", gaussian, np.quantile(residuals, shares), kind="points", role="speech"),
+        ],
+        help="The tested samples over the noise's deviation, and the model's prediction errors over its own. "
+        "The hypothesis that holds puts its points on the line. Steeper points are louder than it expects.",
+        x_label="Gaussian quantile (SD)",
+        y_label="Residual (SD)",
+    )
