@@ -1,6 +1,6 @@
 """A workbench for voice activity detection. The names in `__all__` are the public interface."""
 
-from vadgui.detectors.contract import Decision, Detector, Moment, Result, Signal, Trace
+from vadgui.detectors.contract import Decision, Detector, Moment, Result, Signal, Stage, Trace
 from vadgui.detectors.figures import Explanation, Figure, Map, Series
 from vadgui.detectors.parameters import Parameter
 from vadgui.detectors.registry import load_plugin
@@ -19,6 +19,7 @@ __all__ = [
     "Result",
     "Series",
     "Signal",
+    "Stage",
     "Trace",
     "VadguiError",
     "__version__",

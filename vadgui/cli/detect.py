@@ -15,13 +15,7 @@ def declare(parser: options.Parser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO")
     options.add_detector(parser)
     audio_options.add_channel(parser)
-    parser.add_argument(
-        "--noise-range",
-        nargs=2,
-        type=options.seconds,
-        metavar=("START", "END"),
-        help="seconds of noise alone",
-    )
+    options.add_noise_range(parser)
     parser.add_argument(
         "--labels", type=Path, metavar="FILE", help="a reference, for the detectors that learn from one"
     )

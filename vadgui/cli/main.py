@@ -12,6 +12,7 @@ from vadgui.errors import VadguiError, describe
 COMMANDS = {
     "detect": "find the speech in a recording",
     "detectors": "list the detectors, or one's parameters",
+    "explain": "say why a detector decided a moment as it did",
     "mix": "add noise at an exact SNR",
     "convert": "convert labels from one format to another",
     "score": "score labels against a reference",

@@ -109,6 +109,12 @@ def add_detector(parser: Parser) -> None:
     add_plugins(parser)
 
 
+def add_noise_range(parser: Parser) -> None:
+    parser.add_argument(
+        "--noise-range", nargs=2, type=seconds, metavar=("START", "END"), help="seconds of noise alone"
+    )
+
+
 def configuration_of(arguments: Arguments) -> Configuration:
     load_plugins(arguments)
     if arguments.detector:

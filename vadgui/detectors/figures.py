@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Literal, get_args
 
 import numpy as np
@@ -44,6 +45,10 @@ class Series:
         arrays = [each for each in (self.x, self.y, self.low, self.times) if each is not None]
         if np.ndim(self.x) != 1 or any(np.shape(each) != np.shape(self.x) for each in arrays):
             raise VadguiError(f"{self.name}: its arrays must have one dimension and the same length")
+        for name in ("x", "y", "low", "times"):
+            # Copies, since a view would keep the whole recording alive for as long as it is drawn.
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.array(values, float))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,16 @@ class Figure:
     """Names for x = 0, 1, 2 and so on, in place of numbers."""
     shows_noise: bool = False
     """Whether it has a noise estimate in `DENSITY` over hertz, so that the true noise can be drawn too."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.series, Sequence) or not all(isinstance(each, Series) for each in self.series):
+            raise VadguiError(f"{self.title}: needs a list of Series")
+        if not all(isinstance(each, Real) for each in (*self.x_marks.values(), *self.y_marks.values())):
+            raise VadguiError(f"{self.title}: each mark must be a number")
+        names = (*self.x_marks, *self.y_marks, *self.categories, *(each.name for each in self.series))
+        texts = (self.title, self.help, self.x_label, self.y_label, *names)
+        if not all(isinstance(each, str) for each in texts):
+            raise VadguiError(f"{self.title}: its titles, labels and names must be text")
 
 
 @dataclass(frozen=True, eq=False)

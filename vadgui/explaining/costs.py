@@ -39,6 +39,13 @@ class Cost:
         misses, false_alarms = np.subtract(yardstick.errors(after), yardstick.errors(before))
         return cls(float(speech), float(misses), float(false_alarms))
 
+    @property
+    def size(self) -> float:
+        """The change in errors, or without a reference how much speech is gained or lost."""
+        if self.misses is None or self.false_alarms is None:
+            return abs(self.speech)
+        return self.misses + self.false_alarms
+
     def __str__(self) -> str:
         if self.misses is None or self.false_alarms is None:
             return f"speech {change_text(self.speech)}"

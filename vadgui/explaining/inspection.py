@@ -52,6 +52,11 @@ class Proposal:
         return with_unit(number_text(self.value, _SLIDER_DIGITS), self.parameter.unit)
 
 
+def frame_at(seconds: float, frame_count: int) -> int:
+    """The frame that holds a time, or the nearest one."""
+    return min(max(math.floor(round(seconds * FRAME_RATE, _FRAME_DECIMALS)), 0), frame_count - 1)
+
+
 def maps_of(detector: Detector) -> list[Map]:
     """A plugin may use the name `maps` for something of its own."""
     declared = detector.maps if isinstance(detector.maps, list | tuple) else ()
@@ -83,13 +88,13 @@ class Inspection:
         self.configuration = configuration
         self._hints = hints
         self._analysis = analysis
-        self._decision = decide(configuration, analysis, source.frames)
-        self._trials = Trials(configuration, analysis, self._decision)
+        self.decision = decide(configuration, analysis, source.frames)
+        self._trials = Trials(configuration, analysis, self.decision)
         self._samples: np.ndarray | None = None
         """At the detector's rate. The cache may let go of them; a click must not wait."""
 
     def frame_at(self, seconds: float) -> int:
-        return min(max(math.floor(round(seconds * FRAME_RATE, _FRAME_DECIMALS)), 0), self.source.frames - 1)
+        return frame_at(seconds, self.source.frames)
 
     def _signal(self, progress: Progress) -> Signal:
         signal = signal_of(self.source, self.configuration, self._hints, progress, self._samples)
@@ -102,12 +107,13 @@ class Inspection:
         """`reference` is the one of now, as `Moment` has it. Editing it needs no new inspection."""
         detector = self.configuration.detector
         settings = self.configuration.settings
-        stage, text = describe_verdict(detector, self._decision, settings, frame)
-        moment = Moment(frame, self._signal(progress), self._analysis, settings, self._decision, reference)
+        with faults_named(detector):  # a plugin's stages may be faulty
+            stage, text = describe_verdict(detector, self.decision, settings, frame)
+        moment = Moment(frame, self._signal(progress), self._analysis, settings, self.decision, reference)
         own = _own_explanation(detector, moment)
         speech = bool(self._trials.present[frame])
-        score = float(self._decision.score[frame])
-        return Account(frame, speech, score, stage, text, own.text, own.figures)
+        score = float(self.decision.score[frame])
+        return Account(frame, speech, score, stage, text, str(own.text), own.figures)
 
     def proposals(
         self, frame: int, yardstick: Yardstick | None, progress: Progress = quietly

@@ -33,6 +33,7 @@ from vadgui.gui.panels.noise import NoisePanel
 from vadgui.gui.panels.parameters import ParametersPanel
 from vadgui.gui.panels.scores import ScoresPanel
 from vadgui.gui.panels.segments import SegmentsPanel
+from vadgui.gui.panels.why import WhyPanel
 from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.shell import Shell
 from vadgui.gui.status import Status
@@ -111,6 +112,7 @@ class Window(QMainWindow):
         )
         self.board = Scoreboard(workspace)
         self.scores, self.curves = ScoresPanel(shell, self.board), CurvesPanel(shell, self.board)
+        self.why = WhyPanel(shell, self.board)
         self.experiments = ExperimentCommands(shell, self.board, lambda: self.files.paths)
         self.opening.undecided.connect(self.importing.choose)
         self.opening.labels.undecided.connect(self.importing.choose)
@@ -137,6 +139,7 @@ class Window(QMainWindow):
             Panel("Files", self.files, Place.SIDE),
             Panel("Segments", self.segments, Place.SIDE),
             Panel("Scores", self.scores, Place.FOOT),
+            Panel("Why", self.why, Place.DRAWER),
             Panel("Curves", self.curves, Place.DRAWER),
         ]
 
@@ -155,6 +158,7 @@ class Window(QMainWindow):
         # Behind another tab a dock still counts as visible, and its plot would be drawn for nobody.
         self.curves.plot.hide()
         self.docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
+        self.docks["Why"].visibilityChanged.connect(self.why.set_in_view)
         self.files.listed.connect(self.docks["Files"].raise_)
         self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
         if self.settings.contains("geometry"):

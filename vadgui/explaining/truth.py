@@ -1,0 +1,65 @@
+"""The reference, as an account of a moment needs it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vadgui.detectors.contract import Detector
+from vadgui.detectors.running import Source
+from vadgui.explaining.costs import Yardstick
+from vadgui.labels.reference import Reference
+from vadgui.labels.segments import Segments
+from vadgui.scoring.cases import scored_region
+
+_REMARKS = {
+    (1, True): "The reference agrees.",
+    (0, False): "The reference agrees.",
+    (1, False): "The reference has speech here, so this is a miss.",
+    (0, True): "The reference has no speech here, so this is a false alarm.",
+}
+_IGNORED = "The reference ignores this moment."
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """For `frame_count` frames that cover `start` to `end` on the reference's clock.
+
+    What takes time is computed at its first use, and kept.
+    """
+
+    reference: Reference
+    detector: Detector
+    frame_count: int
+    start: float
+    end: float
+    collar: float = 0.0
+
+    @classmethod
+    def of(
+        cls, reference: Reference, detector: Detector, source: Source, start: float = 0.0, collar: float = 0.0
+    ) -> "Truth":
+        return cls(reference, detector, source.frames, start, start + source.duration, collar)
+
+    @cached_property
+    def frames(self) -> np.ndarray | None:
+        """As `Moment.reference` has them."""
+        if not self.reference.labelled:
+            return None
+        frames = self.reference.frames(self.frame_count, self.start)
+        frames.flags.writeable = False
+        return frames
+
+    @cached_property
+    def yardstick(self) -> Yardstick | None:
+        if not self.reference.labelled:
+            return None
+        whole = Segments.span(self.start, self.end)
+        region = scored_region(self.reference, whole, self.collar, self.detector)
+        return Yardstick(self.reference.speech, region, self.start)
+
+    def remark(self, frame: int, is_speech: bool) -> str:
+        """What the reference says to a verdict, or "" if there is none."""
+        if self.frames is None:
+            return ""
+        return _REMARKS.get((int(self.frames[frame]), is_speech), _IGNORED)

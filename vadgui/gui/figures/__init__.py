@@ -1,0 +1,1 @@
+"""Drawing the figures with which a detector explains a moment."""
