@@ -7,6 +7,7 @@ import importlib
 import inspect
 import json
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -16,13 +17,17 @@ from vadgui.audio.noise import KINDS
 from vadgui.cli.main import COMMANDS, main
 from vadgui.cli.options import Parser
 from vadgui.detectors.configuration import parameters_of, preset_names
+from vadgui.detectors.figures import Kind, Role
 from vadgui.detectors.plugins import installed_detectors
 from vadgui.detectors.registry import BUILT_IN
 
 REQUIRED = inspect.Parameter.empty
 ANY_DEFAULT = object()
 
-NAMES = "Decision Detector Parameter Result Signal Trace VadguiError __version__ detect load_plugin"
+NAMES = (
+    "Decision Detector Parameter Result Signal Trace VadguiError __version__ detect load_plugin "
+    "Explanation Figure Map Moment Series Stage"
+)
 
 # The arguments that may be given by position, in order, and then the keywords; each with its default.
 SIGNATURES = {
@@ -46,15 +51,43 @@ SIGNATURES = {
     ),
     "Trace": (
         {"times": REQUIRED, "values": REQUIRED},
-        {"lane": "", "unit": "", "log": False, "hidden": False, "parameter": ""},
+        {"lane": "", "unit": "", "log": False, "hidden": False, "parameter": "", "title": "", "help": ""},
     ),
-    "Decision": ({"score": REQUIRED, "speech": REQUIRED, "traces": ANY_DEFAULT}, {}),
+    "Decision": ({"score": REQUIRED, "speech": REQUIRED, "traces": ANY_DEFAULT}, {"stages": ()}),
+    "Stage": (
+        {"name": REQUIRED, "values": REQUIRED, "threshold": REQUIRED},
+        {"quantity": "the score", "unit": "", "inclusive": False, "speech": None},
+    ),
+    "Explanation": ({"figures": (), "text": ""}, {}),
+    "Figure": (
+        {"title": REQUIRED, "series": REQUIRED},
+        {
+            "help": "",
+            "x_label": "",
+            "y_label": "",
+            "x_log": False,
+            "y_log": False,
+            "x_marks": ANY_DEFAULT,
+            "y_marks": ANY_DEFAULT,
+            "categories": (),
+            "shows_noise": False,
+        },
+    ),
+    "Series": (
+        {"name": REQUIRED, "x": REQUIRED, "y": REQUIRED},
+        {"kind": "line", "role": "signal", "low": None, "times": None},
+    ),
+    "Map": (
+        {"name": REQUIRED, "title": REQUIRED},
+        {"unit": "", "help": "", "signed": False, "shows_noise": False},
+    ),
 }
 FIELDS = {
     "Result": "score speech segments traces found note",
     "Signal": "samples sample_rate frames progress",
-    "Decision": "score speech traces",
-    "Trace": "times values lane unit log hidden parameter",
+    "Decision": "score speech traces stages",
+    "Trace": "times values lane unit log hidden parameter title help",
+    "Moment": "frame time signal analysis settings decision reference",
     "Parameter": "name default low high help stage title symbol unit log choices automatic",
 }
 
@@ -135,6 +168,10 @@ FLAGS = {
         "--detector --preset --set --plugin --channel --noise-range --labels --output --format --into --as "
         f"{LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
+    "explain": (
+        "--at --json --output --detector --preset --set --plugin --channel --noise-range --labels "
+        f"{LABEL_FLAGS} {AUDIO_FLAGS}"
+    ),
     "mix": f"--channel --labels --output {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}",
     "convert": (
         f"--audio --output --format --merge --force --into --as --all-tiers {LABEL_FLAGS} {AUDIO_FLAGS}"
@@ -168,6 +205,7 @@ REPEATABLE_FLAGS = {
     "window": "--detector --plugin",
     "detectors": "--plugin",
     "detect": "--set --plugin --speech --non-speech",
+    "explain": "--set --plugin --speech --non-speech",
     "mix": "--speech --non-speech",
     "convert": "--speech --non-speech",
     "score": "--speech --non-speech",
@@ -184,6 +222,7 @@ COMMAND_LINES = [
     ("detect", "talk.flac --preset tuned.json"),
     ("mix", "talk.flac --noise white --snr -5 -o noisy.wav"),
     ("detect", "talk.flac -d ltsv --into talk.TextGrid --as ltsv"),
+    ("explain", "talk.flac -d ltsv --at 2"),
     ("convert", "talk.txt"),
     ("convert", "talk.txt --into corpus.rttm --as talk"),
     ("convert", "talk.rttm --all-tiers -o talk.TextGrid"),
@@ -258,6 +297,15 @@ def test_what_a_detector_declares():
     assert list(inspect.signature(vadgui.Detector.decide).parameters) == ["self", "analysis", "settings"]
 
 
+def test_how_a_detector_explains_itself():
+    assert vadgui.Detector.maps == ()
+    assert list(inspect.signature(vadgui.Detector.explain).parameters) == ["self", "moment"]
+    arguments = " ".join(inspect.signature(vadgui.Detector.map_values).parameters)
+    assert arguments == "self name frames signal analysis settings"
+    assert missing("line points bars band", get_args(Kind)) == []
+    assert missing("signal model speech noise limit moment faint", get_args(Role)) == []
+
+
 @pytest.mark.parametrize("detector_id", PARAMETERS)
 def test_a_detectors_parameters_and_presets(detector_id):
     detector = BUILT_IN[detector_id]
@@ -296,7 +344,7 @@ def test_environment_variables(monkeypatch):
 
 
 def test_commands_and_noises():
-    assert missing("detectors detect mix convert score tune sweep", COMMANDS) == []
+    assert missing("detectors detect explain mix convert score tune sweep", COMMANDS) == []
     assert missing(NOISES, KINDS) == []
 
 
@@ -322,6 +370,15 @@ def test_a_command_needs_no_more_and_its_flags_may_be_repeated(command, line):
         arguments = parser.parse_args([*line.split(), flag, "1", flag, "2"])
         values = getattr(arguments, parser._option_string_actions[flag].dest)
         assert [str(value) for value in values[-2:]] == ["1", "2"], flag
+
+
+def test_explain_prints_json(talk, capsys):
+    assert main(["explain", str(talk), "-d", "energy", "--at", "2", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    kinds = {"speech": bool, "score": float, "text": str, "flips": dict, "costs": dict, "made_by": dict}
+    assert {key: type(answer[key]) for key in kinds} == kinds
+    assert isinstance(answer["flips"]["threshold"], float)
+    assert missing("speech misses false_alarms", answer["costs"]["threshold"]) == []
 
 
 def test_score_prints_fractions_as_json(tmp_path, capsys):

@@ -3,16 +3,18 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import vadgui
-from tests.support import ROOT, SAMPLES, configured
+from tests.detectors.explained import inspected
+from tests.support import ROOT, SAMPLES, configured, white
 from vadgui.detectors import registry
 from vadgui.detectors.presets import load_preset, save_preset
 
-EXAMPLE_PLUGIN = re.search(r"```python\n(.*?)```", (ROOT / "docs/plugins.md").read_text("utf-8"), re.DOTALL)[
-    1
-]
+EXAMPLE_PLUGIN, EXPLAINING_PLUGIN = re.findall(
+    r"```python\n(.*?)```", (ROOT / "docs/plugins.md").read_text("utf-8"), re.DOTALL
+)
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +32,24 @@ def test_the_example_in_the_manual_finds_speech(cli, talk, tmp_path):
         cli("score", talk.with_suffix(".txt"), tmp_path / "said.txt", "--audio", talk, "--json")[1]
     )
     assert figures["accuracy"] > 0.85
+
+
+def test_the_examples_in_the_manual_explain_themselves(tmp_path):
+    (tmp_path / "mine.py").write_text(EXAMPLE_PLUGIN + EXPLAINING_PLUGIN, "utf-8")
+    vadgui.load_plugin(tmp_path / "mine.py")
+    samples = white(1.005, 1e-4)
+    samples[8000:] += 0.1 * np.sin(2 * np.pi * 500 * np.arange(len(samples) - 8000) / 16000)
+
+    plain, _ = inspected(configured("band"), samples)
+    assert "dB, below the threshold of −40 dB" in plain.account(20).text
+    assert next(plain.proposals(75, None)).parameter.name == "threshold"
+
+    explaining, _ = inspected(configured("explained-band"), samples)
+    account = explaining.account(75)
+    assert account.detail == "The strongest frequency is 500 Hz."
+    assert [figure.x_marks for figure in account.figures] == [{"top": 1000}]
+    hertz, levels = explaining.map_values("power", np.array([20, 75, 100]))
+    assert hertz[(levels[1] - levels[0]).argmax()] == 500
 
 
 def test_an_entry_point_is_found(tmp_path, monkeypatch):
