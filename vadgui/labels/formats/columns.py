@@ -23,7 +23,7 @@ _ALTERNATIVE = re.compile(r"^[ \t]*///[ \t]*$", re.MULTILINE)
 """Parts an HTK file's transcriptions of the same audio (The HTK Book, 6.2.1)."""
 _SHORTEST_HTK = 100_000
 """10 ms in HTK's units. A file that ends before this counts in others."""
-_XWAVES_HEADER = re.compile(r"\A(?:[A-Za-z].*\n|\s*\n){0,40}?[ \t]*#[ \t]*\n")
+_XWAVES_HEADER = re.compile(r"\A(?:[A-Za-z].*\n|[ \t]*\n){0,40}?[ \t]*#[ \t]*\n")
 
 
 def _fields(line: str) -> list[str]:
