@@ -116,9 +116,9 @@ def test_a_truncated_file_gives_its_start_and_says_so(tmp_path):
     assert "truncated" in recording.notes[0] and recording.duration == pytest.approx(1, abs=0.01)
 
 
-def test_more_than_8_hours_is_refused(tmp_path):
-    soundfile.write(tmp_path / "long.wav", np.zeros(8 * 3600 * 10 + 10), 10)
-    with pytest.raises(VadguiError, match="limit of 8 hours"):
+def test_more_than_24_hours_is_refused(tmp_path):
+    soundfile.write(tmp_path / "long.wav", np.zeros(24 * 3600 * 10 + 10), 10)
+    with pytest.raises(VadguiError, match="limit of 24 hours"):
         read_audio(tmp_path / "long.wav")
 
 

@@ -167,3 +167,8 @@ def test_real_files(data):
     )
     assert long.reference.speech == short.reference.speech
     assert len(read_labels(data / "labels/test.eaf", Choices("Person1 (Utterance)")).reference.speech)
+
+
+def test_many_blank_lines_may_come_first(tmp_path):
+    (tmp_path / "a.lab").write_text("\n" * 60 + "0.5 1.25 a\n2 3 b\n")
+    assert edges(read_labels(tmp_path / "a.lab", audio=AUDIO).reference.speech) == [(0.5, 1.25), (2, 3)]

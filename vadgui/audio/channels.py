@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vadgui.audio.reading import Recording, check_samples, decoded_blocks, read_audio
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.pyramid import Pyramid
 from vadgui.errors import VadguiError
@@ -138,7 +139,7 @@ def other_channel(
         if (other.duration, other.channels) != (recording.duration, recording.channels):
             raise _changed(recording)
         return other
-    samples = np.empty_like(recording.samples)
+    samples = scratch.zeros(len(recording.samples))
     block_length = max(_BLOCK_VALUES // recording.channels, 1)
     for first in range(0, len(samples), block_length):
         progress(first / len(samples))

@@ -18,6 +18,12 @@ def energy(samples: Samples, progress: Progress = quietly) -> float:
     return sum(float(np.einsum("i,i", block, block, dtype=np.float64)) for block in blocks)
 
 
+def peak(samples: Samples) -> float:
+    """The largest magnitude."""
+    blocks = (samples[first:stop] for first, stop in sample_blocks(len(samples)))
+    return max((float(np.abs(block).max()) for block in blocks), default=0.0)
+
+
 def mean_power(samples: Samples, progress: Progress = quietly) -> float:
     return energy(samples, progress) / max(len(samples), 1)
 
@@ -70,8 +76,7 @@ def active_power(samples: Samples, sample_rate: int, progress: Progress = quietl
     total = energy(samples, part(progress, 0, 0.1))
     if total == 0:
         return 0.0
-    peak = max(float(np.abs(samples[first:stop]).max()) for first, stop in sample_blocks(len(samples)))
-    thresholds = 2.0 ** (math.ceil(math.log2(peak)) - np.arange(_THRESHOLDS, 0.0, -1))
+    thresholds = 2.0 ** (math.ceil(math.log2(peak(samples))) - np.arange(_THRESHOLDS, 0.0, -1))
     decay, hangover = math.exp(-1 / (_TIME_CONSTANT * sample_rate)), round(_HANGOVER * sample_rate)
     envelope, counts = np.zeros(2), np.zeros(_THRESHOLDS, np.int64)
     last_above = np.full(_THRESHOLDS, -hangover - 1, np.int64)

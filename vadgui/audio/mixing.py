@@ -8,6 +8,7 @@ import numpy as np
 from vadgui.audio.levels import active_power, mean_power, power_within
 from vadgui.audio.noise import noise_and_notes
 from vadgui.audio.reading import Recording
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE
@@ -125,7 +126,7 @@ def mix(
     clean = Centred(recording.samples, rate)
     count = before + len(clean) + after
     if not settings.kind:
-        padded = np.zeros(count, np.float32)
+        padded = scratch.zeros(count)
         clean.copy_to(padded[before:])
         return Mixture(recording, settings, padded)
     level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
@@ -140,7 +141,7 @@ def mix(
         raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
     gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
     # Noise that is too long for the cache is ours alone, and can become the mix.
-    samples = noise if noise.nbytes > cache.limit else np.empty(count, np.float32)
+    samples = noise if noise.nbytes > cache.limit else scratch.zeros(count)
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=samples[first:stop])
     for first, stop in sample_blocks(len(clean)):

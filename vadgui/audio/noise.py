@@ -8,6 +8,7 @@ import numpy as np
 
 from vadgui.audio.reading import read_audio
 from vadgui.audio.resampling import resample
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.offset import Centred
 from vadgui.errors import VadguiError
@@ -33,7 +34,7 @@ class _Order:
 
 
 def _white(order: _Order) -> np.ndarray:
-    noise = np.empty(order.count, np.float32)
+    noise = scratch.zeros(order.count)
     for first, stop in sample_blocks(order.count, order.progress):
         order.random.standard_normal(dtype=np.float32, out=noise[first:stop])
     return noise
@@ -50,12 +51,13 @@ def _shaped(order: _Order, amplitude: Callable[[np.ndarray], np.ndarray]) -> np.
     response = rfft(np.fft.fftshift(irfft(wanted / wanted.max())) * np.hanning(taps), size).astype(
         np.complex64
     )
-    noise = np.empty(order.count, np.float32)
+    noise = scratch.zeros(order.count)
     white = order.random.standard_normal(size, dtype=np.float32)
     for first in range(0, order.count, size - taps):
         order.progress(first / order.count)
         piece = irfft(rfft(white) * response, size)[taps:][: order.count - first]
         noise[first : first + len(piece)] = piece
+        scratch.let_go()
         white = np.r_[white[-taps:], order.random.standard_normal(size - taps, dtype=np.float32)]
     return noise
 
@@ -84,24 +86,35 @@ def _car(order: _Order) -> np.ndarray:
     return _wander(rumble, order, 1.5, 3.0)
 
 
+def _add_repeated(noise: np.ndarray, period: np.ndarray) -> None:
+    """Add `period` over and over, until `noise` ends."""
+    for start in range(0, len(noise), len(period)):
+        for first, stop in sample_blocks(min(len(period), len(noise) - start)):
+            noise[start + first : start + stop] += period[first:stop]
+
+
 def _hum(order: _Order, mains: int) -> np.ndarray:
     times = np.arange(order.rate) / order.rate
     second = np.zeros(order.rate)
     for harmonic in range(1, min(20, (order.rate - 1) // (2 * mains)) + 1):
         strength = (1.0 if harmonic % 2 else 0.4) / harmonic**1.3
         second += strength * np.sin(2 * np.pi * (harmonic * mains * times + order.random.random()))
-    return np.resize(second.astype(np.float32), order.count)
+    noise = scratch.zeros(order.count)
+    _add_repeated(noise, second.astype(np.float32))
+    return noise
 
 
 def _bursts(order: _Order) -> np.ndarray:
     """About three decaying clicks a second over a faint hiss."""
     noise = _white(order)
-    noise *= 0.01
+    for first, stop in sample_blocks(order.count):
+        noise[first:stop] *= 0.01
     for start in order.random.integers(0, order.count, max(1, round(3 * order.count / order.rate))):
         decay = order.random.uniform(0.003, 0.02) * order.rate
         length = min(int(6 * decay) + 1, order.count - start)
         shape = order.random.uniform(0.4, 1) * np.exp(-np.arange(length) / decay)
         noise[start : start + length] += shape * order.random.standard_normal(length)
+        scratch.let_go()
     return noise
 
 
@@ -109,21 +122,20 @@ def _add_looped(noise: np.ndarray, source: np.ndarray, order: _Order) -> None:
     """Add `source` from a seeded place on. If it must repeat, its end is cross-faded into its start."""
     if len(source) >= len(noise):
         start = order.random.integers(len(source) - len(noise) + 1)
-        noise += source[start : start + len(noise)]
+        _add_repeated(noise, source[start:])
         return
     fade = min(round(_CROSSFADE_SECONDS * order.rate), len(source) // 2)
     angle = np.linspace(0, np.pi / 2, fade)
     loop = source[: len(source) - fade].copy()
     loop[:fade] = source[:fade] * np.sin(angle) + source[len(loop) :] * np.cos(angle)
     loop = np.tile(np.roll(loop, -order.random.integers(len(loop))), -(-order.rate // len(loop)))
-    for first in range(0, len(noise), len(loop)):
-        noise[first : first + len(loop)] += loop[: len(noise) - first]
+    _add_repeated(noise, loop)
 
 
 def _babble(order: _Order) -> np.ndarray:
     """The bundled synthetic voices, each copy at its own speed and so its own pitch."""
     source = read_audio(RESOURCES / "babble-source.ogg")
-    noise = np.zeros(order.count, np.float32)
+    noise = scratch.zeros(order.count)
     for talker, speed in enumerate(np.linspace(0.86, 1.14, _TALKERS)):
         order.progress(talker / _TALKERS)
         rate = source.sample_rate * speed
@@ -173,7 +185,7 @@ def noise_and_notes(
         source = read_audio(Path(kind), progress=progress)
     except VadguiError as error:
         raise VadguiError(without_advice(str(error))) from None
-    noise = np.zeros(count, np.float32)
+    noise = scratch.zeros(count)
     centred = Centred(source.samples, source.sample_rate)
     _add_looped(noise, resample(centred, source.sample_rate, sample_rate, progress), order)
     return noise, tuple(map(without_advice, source.notes))

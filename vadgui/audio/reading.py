@@ -1,4 +1,4 @@
-"""Reading any audio file into memory, as one channel."""
+"""Reading any audio file as one channel: into memory, or if it is long, into a scratch file."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,15 +16,18 @@ from vadgui.audio.decoding.choices import (
 )
 from vadgui.audio.decoding.stream import AudioStream
 from vadgui.audio.polarity import Polarity
-from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp import scratch
+from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
 
-MAX_HOURS = 8
+MAX_HOURS = 24
 LARGEST_SAMPLE = 1e12
 _RAW_OPTIONS = f"--raw-rate HZ --raw-coding {'|'.join(CODINGS)} [--raw-channels N]"
 _LEAST_BYTES_A_SECOND = 500
 _MOST_SAMPLES_A_BYTE = 100
+_HEADROOM = 1.01
+"""A header's length may be a little short, and growing means copying."""
 _LEAST_GAIN_SECONDS = 0.05
 """FFmpeg's samples replace libsndfile's if they are so much longer."""
 
@@ -80,6 +83,13 @@ def _one_channel(block: np.ndarray, channel: int | None, inverted: tuple[int, ..
         return block.mean(axis=1)
 
 
+def _grown(samples: np.ndarray, count: int) -> np.ndarray:
+    grown = scratch.zeros(count)
+    for first, stop in sample_blocks(len(samples)):
+        grown[first:stop] = samples[first:stop]
+    return grown
+
+
 def _collect(
     stream: AudioStream, channel: int | None, progress: Progress, inverted: tuple[int, ...] = ()
 ) -> Recording | None:
@@ -103,16 +113,18 @@ def _collect(
             polarity = polarity or Polarity(channels)
             polarity.add(block)
         if filled + len(mono) > len(samples):
-            claimed = min(expected, limit, _MOST_SAMPLES_A_BYTE * size)
-            grown = np.empty(max(claimed, 2 * filled, filled + len(mono)), np.float32)
-            grown[:filled] = samples[:filled]
-            samples = grown
+            claimed = min(round(_HEADROOM * expected), _MOST_SAMPLES_A_BYTE * size)
+            samples = _grown(samples[:filled], min(max(claimed, 2 * filled, filled + len(mono)), limit))
         samples[filled : filled + len(mono)] = mono
         filled += len(mono)
+        scratch.let_go()
         progress(min(filled / expected, 1) if expected > 0 else 0)
     if not filled:
         return None
-    samples.resize(filled, refcheck=False)
+    if scratch.is_on_disk(samples):
+        samples = samples[:filled]
+    else:
+        samples.resize(filled, refcheck=False)
     return Recording(
         stream.path,
         samples,

@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 from vadgui.dsp.offset import Centred, Samples
+
+_MOST_IN_MEMORY = 64 << 20
+"""Bytes. Detectors work at several rates, and each needs a copy."""
 
 
 def resample(samples: Samples, from_rate: float, to_rate: float, progress: Progress = quietly) -> np.ndarray:
@@ -13,7 +17,7 @@ def resample(samples: Samples, from_rate: float, to_rate: float, progress: Progr
     import soxr
 
     stream = soxr.ResampleStream(from_rate, to_rate, 1, dtype="float32")
-    result = np.zeros(int(-(-len(samples) * to_rate // from_rate)), np.float32)
+    result = scratch.zeros(int(-(-len(samples) * to_rate // from_rate)), _MOST_IN_MEMORY)
     filled = 0
     for first, stop in sample_blocks(len(samples), progress):
         chunk = np.ascontiguousarray(samples[first:stop], np.float32)

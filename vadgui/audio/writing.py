@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vadgui.audio.levels import peak
 from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 from vadgui.errors import VadguiError
 from vadgui.files import replacing
@@ -31,8 +32,8 @@ def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Pro
     container, encoding = _FORMATS[path.suffix.lower()]
     if not _holds_rate(container, sample_rate):
         raise VadguiError(f"{path}: {path.suffix} cannot hold a rate of {sample_rate} Hz; save it as .wav")
-    if encoding != "FLOAT" and (peak := max(samples.max(initial=0), -samples.min(initial=0))) > 1:
-        raise VadguiError(f"{path}: the audio peaks at {peak:.2f} and would clip; save it as .wav")
+    if encoding != "FLOAT" and (highest := peak(samples)) > 1:
+        raise VadguiError(f"{path}: the audio peaks at {highest:.2f} and would clip; save it as .wav")
     if container == "WAV" and samples.nbytes > 0xFFFF0000:
         container = "RF64"
     try:

@@ -33,6 +33,7 @@ from vadgui.dsp.cache import Cache
 from vadgui.dsp.grid import FRAME_RATE, frame_count, runs
 from vadgui.dsp.hangover import tidy
 from vadgui.dsp.offset import Centred
+from vadgui.dsp.scratch import is_on_disk
 from vadgui.errors import VadguiError
 
 _RESAMPLING_SHARE = 0.1  # of the progress bar; the analysis takes the rest
@@ -46,6 +47,8 @@ class Source:
     samples: np.ndarray
     sample_rate: int
     cache: Cache = field(default_factory=Cache)
+    _on_disk: dict[int, np.ndarray] = field(default_factory=dict, init=False, repr=False)
+    """Long resampled copies by rate. They take no memory, and the cache may refuse them."""
 
     @property
     def frames(self) -> int:
@@ -68,9 +71,16 @@ class Source:
         """What a detector hears: the samples at `rate`, without their DC offset."""
         if rate == self.sample_rate:
             return self._at_own_rate
-        return self.cache.get(
-            self, rate, lambda: resample(self._centred, self.sample_rate, rate, progress), progress
-        )
+
+        def resampled() -> np.ndarray:
+            if rate in self._on_disk:
+                return self._on_disk[rate]
+            samples = resample(self._centred, self.sample_rate, rate, progress)
+            if is_on_disk(samples):
+                self._on_disk[rate] = samples
+            return samples
+
+        return self.cache.get(self, rate, resampled, progress)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vadgui.dsp.scratch import let_go
+
 Progress = Callable[[float], None]
 """Takes the share done, 0 to 1. It raises `Cancelled` when the result is no longer wanted."""
 
@@ -40,6 +42,7 @@ def _blocks(total: int, size: int, progress: Progress) -> Iterator[tuple[int, in
     for first in range(0, total, size):
         progress(first / total)
         yield first, min(first + size, total)
+        let_go()
 
 
 def frame_blocks(total: int, progress: Progress = quietly) -> Iterator[tuple[int, int]]:

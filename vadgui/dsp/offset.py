@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import sample_blocks
 from vadgui.dsp.grid import fill_runs, runs
 
@@ -27,7 +28,8 @@ def dc_offset(samples: np.ndarray, sample_rate: int) -> float:
         return 0.0
     length = min(math.ceil(_WINDOW_SECONDS * sample_rate), len(samples))
     count = len(samples) // length
-    windows = samples[: count * length].reshape(count, length)[:: math.ceil(count / _MOST_WINDOWS)]
+    starts = length * np.arange(0, count, math.ceil(count / _MOST_WINDOWS))
+    windows = scratch.windows_at(samples, starts, length)
     silent = windows.min(axis=1) == windows.max(axis=1)
     if silent.all():
         return float(np.median(windows[:, 0]))
@@ -82,7 +84,7 @@ class Centred:
         """All of them. Without an offset these are the samples themselves, and not a copy."""
         if not self.offset:
             return self.samples
-        centred = np.empty_like(self.samples)
+        centred = scratch.zeros(len(self))
         self.copy_to(centred)
         return centred
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.dsp.jit import kernel
+from vadgui.dsp.scratch import let_go
 
 STEP_SECONDS = 0.01
 """Between frames. The costs of the path hold for this step."""
@@ -41,6 +42,7 @@ def _frames(
         index = firsts[block : block + _FRAMES_IN_BLOCK, None] + np.arange(length)
         inside = (index >= 0) & (index < len(samples))
         yield np.where(inside, samples.take(index, mode="clip"), 0).astype(float)
+        let_go()
 
 
 def intensity(

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 
-_FIRST_STEP, _FACTOR = 64, 4
-_CHUNK = _FIRST_STEP << 14
+_FACTOR = 4
+_FINEST_STEP = 64
+_COARSE_FIRST_STEP = 512
+_COARSE_FROM = 1 << 28
+"""Of more values than this, the finest levels would take too much memory."""
 
 
 def _reduce(lows: np.ndarray, highs: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -17,13 +20,12 @@ class Pyramid:
 
     def __init__(self, values: np.ndarray, progress: Progress = quietly) -> None:
         self.values = values
+        step = _FINEST_STEP if len(values) < _COARSE_FROM else _COARSE_FIRST_STEP
         pieces = []
-        for first in range(0, len(values), _CHUNK):
-            progress(first / len(values))
-            chunk = values[first : first + _CHUNK]
-            pieces.append(_reduce(chunk, chunk, np.arange(0, len(chunk), _FIRST_STEP)))
+        for first, stop in sample_blocks(len(values), progress, multiple_of=step):
+            chunk = values[first:stop]
+            pieces.append(_reduce(chunk, chunk, np.arange(0, len(chunk), step)))
         lows, highs = (np.concatenate(side) for side in zip(*pieces, strict=True))
-        step = _FIRST_STEP
         self._levels = [(1, values, values), (step, lows, highs)]
         while len(lows) > 1024:
             lows, highs = _reduce(lows, highs, np.arange(0, len(lows), _FACTOR))

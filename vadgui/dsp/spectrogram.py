@@ -1,9 +1,9 @@
 """A spectrogram of just the part in view, at the size of the screen."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.dsp.framing import power
+from vadgui.dsp.scratch import windows_at
 from vadgui.imports import import_lock
 
 _LOOKS = 3
@@ -29,7 +29,7 @@ def spectrogram(
     centres = first + (np.arange(columns * looks) + 0.5) * (stop - first) / (columns * looks)
     starts = np.clip(np.round(centres - length / 2).astype(int), 0, len(samples) - length)
     window = np.hanning(length + 2)[1:-1]
-    frames = sliding_window_view(samples, length)[starts] * (2 * window / window.sum()).astype(np.float32)
+    frames = windows_at(samples, starts, length) * (2 * window / window.sum()).astype(np.float32)
     size = next_fast_len(max(length, min(int(rows / top), 2 * length, 512)), real=True)
     powers = power(rfft(frames, size)[:, : int(np.ceil(top * size)) + 1])
     pooled = max(powers.shape[1] // rows, 1)

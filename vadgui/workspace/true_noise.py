@@ -9,6 +9,7 @@ from vadgui.audio.mixing import Mixture
 from vadgui.audio.unmixing import Unmixed
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.dsp.framing import power
+from vadgui.dsp.scratch import let_go
 from vadgui.imports import import_lock
 
 # All are our choices.
@@ -47,4 +48,5 @@ def true_noise(
         _, noise = unmixed.parts(first, first + stretch)
         frames = sliding_window_view(noise, length)[:: max(length // 2, 1)]
         densities[row] = power(rfft(frames * window, size)).mean(axis=0)
+        let_go()
     return np.fft.rfftfreq(size, 1 / rate), 10 * np.log10(np.maximum(densities, _LEAST_DENSITY))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vadgui.audio.levels import peak
 from vadgui.detectors.contract import Decision, Detector, Signal, Stage, Trace
 from vadgui.detectors.parameters import Settings
 from vadgui.dsp.blocks import frame_blocks
@@ -68,8 +69,7 @@ def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bo
     A mix beyond full scale is scaled, not clipped.
     """
     samples = signal.samples
-    peak = max(float(samples.max()), -float(samples.min()), 1.0)
-    scale = _PCM_FULL_SCALE / peak
+    scale = _PCM_FULL_SCALE / max(peak(samples), 1.0)
     decisions = np.empty(math.ceil(len(samples) / length), bool)
     for first, stop in frame_blocks(len(decisions), signal.progress):
         piece = np.round(samples[first * length : stop * length] * scale).astype(np.int16)

@@ -33,7 +33,7 @@ def time_step(span: float, width: float) -> float:
     return (
         round_step(least)
         if least <= 10
-        else next((s for s in (15, 30, 60, 120, 300, 600, 900, 1800) if s >= least), 3600)
+        else next((s for s in (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200) if s >= least), 14400)
     )
 
 

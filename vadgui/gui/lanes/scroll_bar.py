@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QScrollBar
 from vadgui.workspace.view import View
 
 _STEPS = 10**9
-"""For the whole recording. A step is then under 30 µs, even in eight hours."""
+"""For the whole recording. A step is then under 0.1 ms, even in a day."""
 
 
 class TimeScrollBar(QScrollBar):

@@ -1,0 +1,101 @@
+"""Arrays too long for memory. They lie in nameless files, which go with the array or with the process.
+
+Such an array is mapped, so it is read like any other. What has been read stays in memory until `let_go`.
+"""
+
+import mmap
+import os
+import shutil
+import tempfile
+import threading
+import weakref
+from typing import IO
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from vadgui.errors import VadguiError
+
+MOST_IN_MEMORY = 256 << 20
+"""Bytes of one array: room for an hour at 16 kHz."""
+_SPARE_BYTES = 100 << 20
+"""Left free on the disk, so that edits can still be saved."""
+_WINDOWS_AT_ONCE = 64  # reading one sample may map 2 MB around it
+_SAMPLE_BYTES = 4
+
+_mappings: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
+_lock = threading.Lock()
+
+
+def folder() -> str:
+    """TMPDIR if it is set. Otherwise /var/tmp comes first, since many systems keep /tmp in memory."""
+    if "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
+        return "/var/tmp"
+    return tempfile.gettempdir()
+
+
+def _reserve(file: IO[bytes], size: int) -> None:
+    """Writing to a mapped file would end the process if the disk filled up, so the room is taken now."""
+    if hasattr(os, "posix_fallocate"):
+        os.posix_fallocate(file.fileno(), 0, size)
+    else:
+        file.truncate(size)
+
+
+def _mapped(size: int) -> mmap.mmap:
+    place = folder()
+    need = f"so long a recording needs {size / 1e9:.1f} GB of working space in {place}"
+    advice = "make room, or name a folder on another disk in the variable TMPDIR"
+    try:
+        free = shutil.disk_usage(place).free
+        if free < size + _SPARE_BYTES:
+            raise VadguiError(f"the disk is full: {need}, and {free / 1e9:.1f} GB is free; {advice}")
+        with tempfile.TemporaryFile(dir=place, prefix="vadgui-") as file:
+            _reserve(file, size)
+            return mmap.mmap(file.fileno(), size)
+    except OSError as error:
+        raise VadguiError(f"{need}: {error.strerror or error}; {advice}") from error
+
+
+def zeros(count: int, most_in_memory: int | None = None) -> np.ndarray:
+    """So many float32 samples: on disk if they take more bytes than `most_in_memory` or `MOST_IN_MEMORY`."""
+    size = count * _SAMPLE_BYTES
+    if size <= min(most_in_memory or MOST_IN_MEMORY, MOST_IN_MEMORY):
+        return np.zeros(count, np.float32)
+    mapping = _mapped(size)
+    with _lock:
+        _mappings.add(mapping)
+    return np.ndarray(count, np.float32, buffer=mapping)
+
+
+def is_on_disk(array: np.ndarray) -> bool:
+    owner: object = array
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    return isinstance(owner, mmap.mmap)
+
+
+def let_go() -> None:
+    """Give back the memory that reading and writing such arrays has taken. Their values stay.
+
+    It takes microseconds, and is safe while other threads use them. Work in `dsp.blocks` calls it.
+    """
+    if not _mappings or not hasattr(mmap, "MADV_DONTNEED"):
+        return
+    with _lock:
+        mappings = list(_mappings)
+    for mapping in mappings:
+        mapping.madvise(mmap.MADV_DONTNEED)
+
+
+def windows_at(samples: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """Copies of windows that may lie all over the recording; shape (starts, length)."""
+    every_window = sliding_window_view(samples, length)
+    if not is_on_disk(samples):
+        return every_window[starts]
+    windows = np.empty((len(starts), length), samples.dtype)
+    for first in range(0, len(starts), _WINDOWS_AT_ONCE):
+        some = slice(first, first + _WINDOWS_AT_ONCE)
+        windows[some] = every_window[starts[some]]
+        let_go()
+    return windows
