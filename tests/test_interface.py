@@ -137,6 +137,10 @@ PARAMETERS = {
         "threshold guard median_ms features kernel_width cost sample quietest seed "
         "prior_weight start noise_memory noise_floor teacher teacher_preset"
     ),
+    "tahmasbi": (
+        "threshold rise reach ceiling median_ms reaction persistence shape_memory whitening "
+        "start noise_memory noise_floor"
+    ),
     "energy": "threshold reach median_ms",
     "silero": "threshold hysteresis",
     "webrtc": "mode frame_ms",

@@ -15,6 +15,7 @@ from vadgui.detectors.baselines.molrt import MoLrt
 from vadgui.detectors.baselines.rmolrt import RevisedMoLrt
 from vadgui.detectors.baselines.sohn import Sohn
 from vadgui.detectors.baselines.svm import Svm
+from vadgui.detectors.baselines.tahmasbi import Tahmasbi
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.fitted.fusion import Fusion
 from vadgui.detectors.fitted.learned import Learned
@@ -30,7 +31,7 @@ from vadgui.errors import VadguiError
 
 _KINDS: tuple[type[Detector], ...] = (
     *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
-    *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Jo, Energy),
+    *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Jo, Tahmasbi, Energy),
     *(Amr1, Amr2, G729b, Bcg729, Afe),
     *(Silero, WebRtc),
     *(Fusion, Learned),

@@ -1,0 +1,143 @@
+"""The parameters of the GARCH and variance-gamma detector, and its steps from ratios to decisions."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from vadgui.detectors.baselines.tahmasbi.estimates import RATE, Estimates, estimates_of
+from vadgui.detectors.baselines.tahmasbi.figures import explanation_of
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
+from vadgui.detectors.figures import Explanation
+from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.parts.bands import CEILING, NO_CEILING, RATIOS_AS_PUBLISHED, REACH, softened
+from vadgui.detectors.parts.noise_model import NOISE_MAP, TRACKING
+from vadgui.detectors.parts.normalising import WHITENING
+from vadgui.detectors.parts.thresholding import (
+    MEDIAN,
+    by_threshold,
+    choose_threshold,
+    ratio_threshold,
+    stages_of,
+    steadied,
+)
+from vadgui.dsp.grid import FRAME_RATE, frame_times
+from vadgui.dsp.sliding import moving_mean
+
+# The automatic threshold. These are our choices, in place of a published value.
+_LEAST_THRESHOLD = 0.005  # nat; keeps steady noise from being split in two
+_MOST_THRESHOLD = 1.5  # nat; a higher score is taken for speech in any recording
+_SPLIT_SHARE = 0.4  # nearer to the class of the noise, to keep weak speech
+
+
+class Tahmasbi(Detector):
+    id = "tahmasbi"
+    name = "GARCH-VG"
+    summary = (
+        "A reconstruction: tests each sample's variance-gamma law, with a GARCH variance, against Gaussian "
+        "noise, over a frame's neighbours. Takes any rise in level for speech."
+    )
+    sample_rate = RATE
+    maps = (NOISE_MAP,)
+    parameters = (
+        ratio_threshold("η", "Speech is where the mean log ratio exceeds its background by this much."),
+        Parameter(
+            "rise", 0.003, 0.0, 1.0, title="Background's rise", unit="nat/s", stage="decide",
+            help="The threshold stands on a background, which falls with the mean log ratio at once and "
+            "rises with it no faster than this. At 0 the threshold is fixed.",
+        ),
+        replace(REACH, default=8),
+        CEILING,
+        MEDIAN,
+        Parameter(
+            "reaction", 0.02, 0.001, 0.5, symbol="a", log=True,
+            help="The weight of the last sample's power in the GARCH variance.",
+        ),
+        Parameter(
+            "persistence", 0.999, 0.5, 0.9999, symbol="a + b",
+            help="How much of the variance above the noise's is expected to last for one more sample.",
+        ),
+        Parameter(
+            "shape_memory", 0.25, 0.02, 5.0, unit="s", log=True,
+            help="The span of the residuals whose kurtosis sets the shape ν of the speech's law.",
+        ),
+        WHITENING,
+        *TRACKING,
+    )  # fmt: skip
+    presets: ClassVar = {"paper": {**RATIOS_AS_PUBLISHED, "reach": 16, "ceiling": NO_CEILING}}
+
+    def analyse(self, signal: Signal, settings: Settings) -> Estimates:
+        """The log likelihood ratio log Λ of each 10 ms frame, in nat.
+
+        1. IMCRA tracks the noise. The signal is whitened, and scaled so that its noise has variance 1.
+        2. A GARCH(1,1) filter gives each sample's variance σ², and its residuals' kurtosis the shape ν.
+        3. log Λ is the mean log ratio of that variance-gamma density to the noise's Gaussian one.
+        """
+        return estimates_of(signal, settings)
+
+    def decide(self, analysis: Estimates, settings: Settings) -> Decision:
+        """Speech is where the mean log ratio exceeds an adaptive threshold: its background plus η.
+
+        1. Soften each frame's log ratio under the ceiling c: l(t) = c asinh(log Λ(t) / c).
+        2. L(t) is the mean of l(t - m) ... l(t + m).
+        3. The score is the running median of L less its background.
+        """
+        ratios = softened(analysis.log_ratios, settings)
+        means = moving_mean(ratios, settings["reach"])
+        background = _background(means, settings["rise"] / FRAME_RATE)
+        score = steadied(means - background, settings)
+        threshold = choose_threshold(
+            score, settings, least=_LEAST_THRESHOLD, most=_MOST_THRESHOLD, share=_SPLIT_SHARE
+        )
+        decision = by_threshold(
+            score, threshold, "log_ratio", "Log ratio", "nat", log=True,
+            title="Log ratio above the background",
+            help="The mean log likelihood ratio less its background, after the running median.",
+            **_traces(analysis, means, background + threshold),
+        )  # fmt: skip
+        steps = {
+            "the score": ratios,
+            "the mean over the context": means,
+            "the threshold's adaptation": means - background,
+            "the running median": score,
+        }
+        return replace(decision, stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"))
+
+    def explain(self, moment: Moment) -> Explanation:
+        return explanation_of(moment)
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Estimates, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        tracker = analysis.history.resume(0)[1].normaliser.tracker
+        return tracker.frequencies, tracker.density(analysis.history.rows_at(name, frames, signal))
+
+
+def _background(means: np.ndarray, rise: float) -> np.ndarray:
+    """B(t) = min(B(t - 1) + `rise`, max(L(t), 0)), from B(-1) = 0."""
+    ramp = rise * np.arange(1, len(means) + 1)
+    return ramp + np.minimum(np.minimum.accumulate(np.maximum(means, 0) - ramp), 0)
+
+
+def _traces(analysis: Estimates, means: np.ndarray, adaptive_threshold: np.ndarray) -> dict[str, Trace]:
+    times = frame_times(len(means))
+    return {
+        "variance": Trace(
+            times, analysis.variance, lane="Variance", unit="noise variances", log=True,
+            title="GARCH variance σ²",
+            help="The variance that the filter expects of the next sample, over the tracked noise's.",
+        ),
+        "mean_log_ratio": Trace(
+            times, means, lane="Adaptation", unit="nat", log=True, hidden=True,
+            title="Multiple observation log ratio",
+            help="The mean log likelihood ratio of a frame and its neighbours.",
+        ),
+        "adaptive_threshold": Trace(
+            times, adaptive_threshold, lane="Adaptation", title="Adaptive threshold",
+            help="The background of the mean log ratio, plus the threshold η.",
+        ),
+        "shape": Trace(
+            times, analysis.shapes, lane="Shape", log=True, hidden=True, title="Shape ν",
+            help="Of the variance-gamma law: 1 has the heavy tails of Laplace's, and 16 is nearly Gaussian.",
+        ),
+    }  # fmt: skip

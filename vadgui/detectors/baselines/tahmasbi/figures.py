@@ -1,0 +1,97 @@
+"""The GARCH and variance-gamma detector's account of one frame."""
+
+import numpy as np
+
+from vadgui.detectors.baselines.tahmasbi.estimates import FRAMING, RATE, Estimates, gaussian_log_density
+from vadgui.detectors.contract import Moment
+from vadgui.detectors.figures import Explanation, Figure, Series
+from vadgui.dsp.grid import FRAME_RATE
+from vadgui.dsp.variance_gamma import Law, log_density
+
+# All are our choices.
+_DEVIATIONS = 2
+"""The band's half width."""
+_SHOWN_DEVIATIONS = 4
+_CURVE_POINTS = 201
+_HISTOGRAM_BINS = 17
+
+
+def explanation_of(moment: Moment) -> Explanation:
+    samples, law = _replayed(moment)
+    text = (
+        f"The frame's samples have {np.mean(samples**2):.2f} times the noise's variance. The filter expects "
+        f"{np.mean(law.deviations**2):.2f} times, with the shape ν = {law.shapes[0]}."
+    )
+    figures = [_sample_figure(samples, law.deviations[0]), _law_figure(samples, law), _context_figure(moment)]
+    return Explanation(figures, text)
+
+
+def _replayed(moment: Moment) -> tuple[np.ndarray, Law]:
+    """The frame's normalised samples and their law, from the last state that was kept before them."""
+    analysis: Estimates = moment.analysis
+    count = analysis.history.count
+    frame = min(moment.frame, count - 1)
+    first, follower = analysis.history.resume(frame)
+    row = frame - follower.frames_done
+    # A whitened sample is finished only by the last window over it.
+    stop = min(frame + FRAMING.length // FRAMING.hop, count)
+    frames, law, _ = follower.follow(moment.signal.samples, first, stop)
+    return frames[row], Law(law.deviations[row : row + 1], law.shapes[row : row + 1])
+
+
+def _sample_figure(samples: np.ndarray, deviations: np.ndarray) -> Figure:
+    milliseconds = 1000 * np.arange(len(samples)) / RATE
+    reach = _DEVIATIONS * deviations
+    return Figure(
+        "Samples and their deviation",
+        [
+            Series("Filter ± 2 SD", milliseconds, reach, kind="band", role="model", low=-reach),
+            Series("Samples", milliseconds, samples),
+        ],
+        help="The frame's samples in standard deviations (SD) of the noise, after any whitening. The band is "
+        "where the GARCH filter expects each. Noise alone would mostly stay between the two lines.",
+        x_label="Time in the frame (ms)",
+        y_label="Sample (noise SD)",
+        y_marks={"noise +2": _DEVIATIONS, "noise −2": -_DEVIATIONS},
+    )
+
+
+def _law_figure(samples: np.ndarray, law: Law) -> Figure:
+    deviations = law.deviations.reshape(-1, 1)
+    end = max(_SHOWN_DEVIATIONS * deviations.mean(), np.abs(samples).max())
+    shares, edges = np.histogram(samples, _HISTOGRAM_BINS, (-end, end), density=True)
+    # The noise's narrow peak needs points of its own.
+    values = np.union1d(*(np.linspace(-each, each, _CURVE_POINTS) for each in (end, _SHOWN_DEVIATIONS)))
+    speech = np.exp(log_density(values[None], deviations, np.repeat(law.shapes, len(deviations))))
+    return Figure(
+        "The two laws",
+        [
+            Series("Samples", (edges[:-1] + edges[1:]) / 2, shares, kind="bars", role="faint"),
+            Series("Noise", values, np.exp(gaussian_log_density(values)), role="noise"),
+            Series("Speech", values, speech.mean(axis=0), role="speech"),
+        ],
+        help="The histogram of the frame's samples, the Gaussian law of the noise, and the mean of the "
+        "samples' variance-gamma laws. Samples where the curve of speech is the higher count for speech.",
+        x_label="Sample (noise SD)",
+        y_label="Density",
+    )
+
+
+def _context_figure(moment: Moment) -> Figure:
+    ratios = moment.decision.stages[0].values
+    reach = moment.settings["reach"]
+    frames = np.arange(max(moment.frame - reach, 0), min(moment.frame + reach + 1, len(ratios)))
+    milliseconds = 1000 * (frames - moment.frame) / FRAME_RATE
+    traces = moment.decision.traces
+    return Figure(
+        "The frames that are tested",
+        [Series("Frames", milliseconds, ratios[frames], kind="points", times=(frames + 0.5) / FRAME_RATE)],
+        help="The log likelihood ratio of this frame and its neighbours. Their mean is held against the "
+        "adaptive threshold.",
+        x_label="Time from the frame (ms)",
+        y_label="Log ratio (nat)",
+        y_marks={
+            "mean": float(traces["mean_log_ratio"].values[moment.frame]),
+            "threshold": float(traces["adaptive_threshold"].values[moment.frame]),
+        },
+    )
