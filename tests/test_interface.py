@@ -144,6 +144,8 @@ PARAMETERS = {
     "energy": "threshold reach median_ms",
     "silero": "threshold hysteresis",
     "webrtc": "mode frame_ms",
+    "ten": "threshold",
+    "rvad": "strictness flatness",
     "amr1": "dtx_hangover",
     "amr2": "threshold hangover noise_share start level",
     "g729b": "threshold least_level smoothing start level",

@@ -28,6 +28,7 @@ _PACKAGES = {
     "pulse": ("libpulse0", "pulseaudio-libs", "libpulse", ""),
     "opencore-amrnb": ("libopencore-amrnb0", "opencore-amr", "opencore-amr", "opencore-amr"),
     "bcg729": ("libbcg729-0", "bcg729", "bcg729", ""),
+    "c++": ("libc++1", "libcxx", "libc++", ""),
 }
 
 

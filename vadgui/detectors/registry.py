@@ -24,7 +24,9 @@ from vadgui.detectors.papers.ggd import Gamma, GeneralizedGamma, Laplace
 from vadgui.detectors.papers.gvad import GreyVad
 from vadgui.detectors.papers.ltsv import Ltsv
 from vadgui.detectors.papers.mmc import Mmc
+from vadgui.detectors.peers.rvad import Rvad
 from vadgui.detectors.peers.silero import Silero
+from vadgui.detectors.peers.ten import Ten
 from vadgui.detectors.peers.webrtc import WebRtc
 from vadgui.detectors.plugins import detectors_in, installed_detectors
 from vadgui.errors import VadguiError
@@ -33,7 +35,7 @@ _KINDS: tuple[type[Detector], ...] = (
     *(Ltsv, ArGarch, GreyVad, GeneralizedGamma, Mmc),
     *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Jo, Tahmasbi, Energy),
     *(Amr1, Amr2, G729b, Bcg729, Afe),
-    *(Silero, WebRtc),
+    *(Silero, Ten, WebRtc, Rvad),
     *(Fusion, Learned),
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}

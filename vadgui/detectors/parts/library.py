@@ -1,4 +1,4 @@
-"""What the detectors share that come from a library and give only a yes or a no for each frame."""
+"""What the detectors share that come from a library. Most give only a yes or a no for each frame."""
 
 import ctypes
 import ctypes.util
@@ -6,7 +6,7 @@ import functools
 import hashlib
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,9 +33,19 @@ def file_version(path: Path) -> str:
     return f"{path.name}, SHA-256 {file_digest(path)}"
 
 
-def _library_file(name: str) -> str | None:
+def package_version(*names: str) -> str:
+    """The name and version of the first of these Python packages that is installed, or ""."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    for name in names:
+        with suppress(PackageNotFoundError):
+            return f"{name} {version(name)}"
+    return ""
+
+
+def _library_file(name: str, major: int = 0) -> str | None:
     if sys.platform == "linux":
-        return f"lib{name}.so.0"
+        return f"lib{name}.so.{major}"
     homebrew = Path(f"/opt/homebrew/lib/lib{name}.dylib")  # on Apple's processors; it is not searched
     if homebrew.exists():
         return str(homebrew)
@@ -43,10 +53,10 @@ def _library_file(name: str) -> str | None:
 
 
 @functools.cache
-def system_library(name: str) -> ctypes.CDLL | None:
+def system_library(name: str, major: int = 0) -> ctypes.CDLL | None:
     """The shared library of that name, or None if it is not installed."""
     with suppress(OSError):
-        found = _library_file(name)
+        found = _library_file(name, major)
         return ctypes.CDLL(found) if found else None
     return None
 
@@ -63,19 +73,21 @@ def library_version(name: str) -> str:
     return Path(_library_file(name) or name).resolve().name
 
 
-def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:
-    """The library's decision on each frame of `length` samples, which `is_speech` gets as 16-bit PCM.
+def pcm_frames(signal: Signal, length: int) -> Iterator[np.ndarray]:
+    """Each frame of `length` samples as 16-bit PCM. Zeros fill the last.
 
     A mix beyond full scale is scaled, not clipped.
     """
     samples = signal.samples
     scale = _PCM_FULL_SCALE / max(peak(samples), 1.0)
-    decisions = np.empty(math.ceil(len(samples) / length), bool)
-    for first, stop in frame_blocks(len(decisions), signal.progress):
+    for first, stop in frame_blocks(math.ceil(len(samples) / length), signal.progress):
         piece = np.round(samples[first * length : stop * length] * scale).astype(np.int16)
-        rows = np.pad(piece, (0, -len(piece) % length)).reshape(-1, length)
-        decisions[first:stop] = [is_speech(row.tobytes()) for row in rows]
-    return decisions
+        yield from np.pad(piece, (0, -len(piece) % length)).reshape(-1, length)
+
+
+def frame_decisions(signal: Signal, length: int, is_speech: Callable[[bytes], bool]) -> np.ndarray:
+    """The library's decision on each frame of `length` samples, which `is_speech` gets as 16-bit PCM."""
+    return np.fromiter((is_speech(frame.tobytes()) for frame in pcm_frames(signal, length)), bool)
 
 
 def decisions_on_grid(decisions: np.ndarray, signal: Signal, length: int) -> np.ndarray:

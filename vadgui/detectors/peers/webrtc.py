@@ -1,13 +1,17 @@
 """The VAD of the WebRTC project."""
 
-from contextlib import suppress
 from importlib.util import find_spec
 
 import numpy as np
 
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.detectors.parts.library import LibraryDetector, decisions_on_grid, frame_decisions
+from vadgui.detectors.parts.library import (
+    LibraryDetector,
+    decisions_on_grid,
+    frame_decisions,
+    package_version,
+)
 from vadgui.installing import pip_command
 
 _PACKAGES = ("webrtcvad-wheels", "webrtcvad")  # either provides the module
@@ -28,12 +32,7 @@ class WebRtc(LibraryDetector):
         return "" if find_spec("webrtcvad") else pip_command("webrtcvad-wheels")
 
     def model_version(self) -> str:
-        from importlib.metadata import PackageNotFoundError, version
-
-        for package in _PACKAGES:
-            with suppress(PackageNotFoundError):
-                return f"{package} {version(package)}"
-        return ""
+        return package_version(*_PACKAGES)
 
     def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
         """The library's decision on each `frame_ms` of the signal, repeated for each 10 ms frame in it."""
