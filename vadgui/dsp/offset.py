@@ -33,8 +33,10 @@ def dc_offset(samples: np.ndarray, sample_rate: int) -> float:
     silent = windows.min(axis=1) == windows.max(axis=1)
     if silent.all():
         return float(np.median(windows[:, 0]))
-    means = np.array([window.mean(dtype=float) for window in windows[~silent]])
-    deviations = np.array([window.std(dtype=float) for window in windows[~silent]])
+    # einsum sums in double precision without a copy of the windows.
+    means = np.einsum("ij->i", windows, dtype=float)[~silent] / length
+    mean_squares = np.einsum("ij,ij->i", windows, windows, dtype=float)[~silent] / length
+    deviations = np.sqrt(np.maximum(mean_squares - means**2, 0))
     offset = float(np.median(means))
     quiet = float(np.quantile(deviations, _QUIET_QUANTILE))
     if silent.any():
