@@ -13,6 +13,7 @@ _PACKAGE = Path(__file__).parent
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 """A wheel has them inside the package, and a checkout beside it."""
 EXAMPLES = RESOURCES / "examples"
+MANUAL = RESOURCES.parent / "docs"
 
 
 @contextmanager

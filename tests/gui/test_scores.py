@@ -3,16 +3,17 @@
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF
+from PyQt6.QtWidgets import QScrollBar
 
 from tests.gui.driver import click, type_into, wait_until
 from vadgui.gui.dialogs.error_map import MapDialog
 from vadgui.gui.dialogs.sweep import SweepDialog
 from vadgui.gui.dialogs.tune import TuneDialog
-from vadgui.gui.panels.scores import ROWS
+from vadgui.gui.panels.scores import COLUMNS
 
 
 def cell(user, metric):
-    return user.window.scores.table.item(ROWS.index(metric), 0)
+    return user.window.scores.table.item(0, COLUMNS.index(metric))
 
 
 def click_in(plot, x, y):
@@ -42,11 +43,24 @@ def test_the_table_follows_sliders_edits_and_its_scope(user):
     assert cell(user, "accuracy").text() == "–" and "Nothing is checked" in scores.note.text()
 
 
-def test_a_crowded_table_never_hides_a_figure_s_first_digits(user):
+def test_a_crowded_table_shows_whole_names_and_whole_figures(user):
     table = user.window.scores.table
-    user.keys("K")
-    for name in ("mmc", "sohn", "ltsd", "molrt", "gvad", "energy", "ggd"):
+    names = table.verticalHeader()
+    for name in ("mmc", "sohn", "ltsd", "gvad", "energy", "ggd"):
         user.tick(name)
+    for size in ((1920, 1080), (1366, 768)):
+        user.window.resize(*size)
+        user.settle()
+        titles = [table.verticalHeaderItem(index).text() for index in range(table.rowCount())]
+        assert titles == [run.title for run in user.runs] and len(titles) == 8
+        assert names.width() >= names.sizeHint().width()
+        assert table.verticalScrollBar().maximum() == 0
+        whole, rest = divmod(table.viewport().width(), table.columnWidth(0))
+        assert whole >= 3 and rest < whole
+    user.keys("K")
+    for _ in range(2):
+        table.horizontalScrollBar().triggerAction(QScrollBar.SliderAction.SliderSingleStepAdd)
+        user.settle()
         assert table.columnViewportPosition(table.columnAt(0)) == 0
     assert table.columnAt(0) > 0
 

@@ -9,7 +9,7 @@ from tests.gui.test_scores import cell
 from tests.support import RATE, configured, labelled
 from vadgui.audio.writing import write_audio
 from vadgui.gui.dialogs.experiment import Experiment
-from vadgui.gui.panels.scores import ROWS
+from vadgui.gui.panels.scores import COLUMNS
 from vadgui.labels.reference import ENERGY_RULE
 
 
@@ -24,7 +24,7 @@ def test_there_are_no_scores_until_the_labels_start_from_a_detector(start, bare)
     run = user.runs.focus
     lane = next(each for each in user.lanes.lanes if hasattr(each, "errors"))
     assert user.speech == [] and len(run.exact.segments)
-    assert {cell(user, key).text() for key in ROWS} == {"–"}
+    assert {cell(user, key).text() for key in COLUMNS} == {"–"}
     assert "no labels" in user.window.scores.note.text()
     assert [entry.card for entry in user.window.board.entries] == [None] * len(user.runs.recent)
     assert [len(each) for each in lane.errors(run.exact.segments, 0, 100)] == [0, 0]

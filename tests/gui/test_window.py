@@ -180,7 +180,7 @@ def test_every_detector_gets_lanes_sliders_and_scores(user):
     user.keys("Ctrl+D")
     user.settle()
     assert user.runs.focus.title == "Learned 2"
-    assert user.window.scores.table.columnCount() == len(list(user.runs))
+    assert user.window.scores.table.rowCount() == len(list(user.runs))
 
 
 def test_a_missing_detector_names_its_command(start, monkeypatch):

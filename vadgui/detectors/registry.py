@@ -40,6 +40,10 @@ _KINDS: tuple[type[Detector], ...] = (
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}
+START_WITH = "fusion"
+"""The detector that a newcomer should try first."""
+_BASELINES_AMONG_THE_PAPERS = ("laplace", "gamma")
+"""They share their code, and so their folder, with `ggd`."""
 
 
 def _register(found: list[Detector], source: object) -> list[str]:
@@ -73,6 +77,15 @@ def load_installed() -> list[str]:
 def detectors() -> list[Detector]:
     """Those known so far."""
     return [*BUILT_IN.values(), *_plugins.values()]
+
+
+def family_of(detector: Detector) -> str:
+    """The folder of a built-in detector, such as "papers". Any other is the user's "own"."""
+    if detector.id not in BUILT_IN:
+        return "own"
+    if detector.id in _BASELINES_AMONG_THE_PAPERS:
+        return "baselines"
+    return type(detector).__module__.split(".")[2]
 
 
 def find_detector(detector_id: str) -> Detector:

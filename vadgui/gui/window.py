@@ -159,6 +159,7 @@ class Window(QMainWindow):
         self.curves.plot.hide()
         self.docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
         self.docks["Why"].visibilityChanged.connect(self.why.set_in_view)
+        self.detectors.opened.connect(self.docks["Parameters"].raise_)
         self.files.listed.connect(self.docks["Files"].raise_)
         self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
         if self.settings.contains("geometry"):

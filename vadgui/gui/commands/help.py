@@ -6,6 +6,8 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QDialog, QMenu, QMessageBox, QTreeWidget, QTreeWidgetItem
 
 from vadgui import __version__
+from vadgui.detectors.registry import BUILT_IN
+from vadgui.gui.dialogs.manual import ManualDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column
 
@@ -45,13 +47,30 @@ def _keys_in(menu: QMenu) -> Iterator[tuple[str, str]]:
 class HelpCommands:
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
-        shell.add(shell.menus["Help"], "&Keys and mouse", self._list_keys, "F1", when=lambda: True)
+        self.manual: ManualDialog | None = None
+        menu = shell.menus["Help"]
+        shell.add(menu, "&Manual", self._open_at_detector, "F1", when=lambda: True)
+        shell.add(menu, "&Keys and mouse", self._list_keys, "Shift+F1", when=lambda: True)
         shell.add(
-            shell.menus["Help"],
+            menu,
             "&About",
             lambda: QMessageBox.about(shell.window, "vadgui", _ABOUT),
             when=lambda: True,
         )
+
+    def _open_at_detector(self) -> None:
+        """At the section on the detector in focus, or else at the first page."""
+        if self.manual is None:
+            self.manual = ManualDialog(self._shell.window)
+        run = self._shell.workspace.runs.focus
+        if run is None:
+            self.manual.go_to("jobs.md")
+        elif run.scores:
+            self.manual.go_to("window.md", "another-detectors-scores")
+        elif run.configuration.detector.id in BUILT_IN:
+            self.manual.go_to("detectors.md", run.configuration.detector.id)
+        else:
+            self.manual.go_to("plugins.md")
 
     def _list_keys(self) -> None:
         dialog, tree = QDialog(self._shell.window), QTreeWidget()

@@ -36,10 +36,10 @@ class PlayCommands:
         shell.add(menu, "Play around the selection's &start", partial(self._around, 0), "Q")
         shell.add(menu, "Play around the selection's &end", partial(self._around, 1), "W")
         menu.addSeparator()
-        self._mode_list = choice(
-            MODES, lambda: self._listen(self._mode_list.currentData()), "What is played (keys 1 to 4)."
+        self.mode_list = choice(
+            {}, lambda: self._listen(self.mode_list.currentData()), "What is played (keys 1 to 4)."
         )
-        self._mode_list.setMinimumContentsLength(11)
+        self.mode_list.setMinimumContentsLength(11)
         self._mode_actions = {}
         group = QActionGroup(menu)
         for key, (mode, title) in enumerate(MODES.items(), 1):
@@ -51,6 +51,11 @@ class PlayCommands:
         menu.addSeparator()
         self.speed_and_volume = SpeedAndVolume(shell, player.settings)
         self.toolbar_controls = self._toolbar_controls()
+        self._offered: dict[str, str] = {}
+        workspace = shell.workspace
+        for event in (workspace.sound.changed, workspace.runs.listed, workspace.labels.settled):
+            event.connect(self._offer_modes)
+        self._offer_modes()
         player.changed.connect(self._follow)
         ruler = shell.lanes.ruler
         ruler.scrub_began.connect(player.begin_scrub)
@@ -60,7 +65,7 @@ class PlayCommands:
     def _toolbar_controls(self) -> QWidget:
         lists = self.speed_and_volume
         controls = QWidget()
-        controls.setLayout(row(label(" Listen to"), self._mode_list, lists.speeds, lists.volumes))
+        controls.setLayout(row(label(" Listen to"), self.mode_list, lists.speeds, lists.volumes))
         controls.setSizePolicy(controls.sizePolicy().Policy.Maximum, controls.sizePolicy().Policy.Fixed)
         return controls
 
@@ -69,9 +74,32 @@ class PlayCommands:
         self._pause.setChecked(self.player.paused)
         self._shell.refresh()
 
+    def _modes(self) -> dict[str, str]:
+        """The titles of those that there is a sound for."""
+        workspace, modes = self._shell.workspace, dict(MODES)
+        heard = workspace.sound.heard
+        if not (heard and heard.mixture.settings.kind):
+            modes["noisy"] = "The recording"
+            del modes["clean"]
+        if not (heard and (workspace.runs.focus or workspace.labels.reference.labelled)):
+            del modes["speech"], modes["rejected"]
+        return modes
+
+    def _offer_modes(self) -> None:
+        if (modes := self._modes()) == self._offered:
+            return
+        self._offered = modes
+        self.mode_list.clear()
+        for mode, action in self._mode_actions.items():
+            action.setVisible(mode in modes)
+            if mode in modes:
+                action.setText(f"Listen to {modes[mode].lower()}")
+                self.mode_list.addItem(modes[mode], mode)
+        self._listen(self.player.settings.mode if self.player.settings.mode in modes else "noisy")
+
     def _listen(self, mode: str) -> None:
         self.player.settings.mode = mode
-        self._mode_list.setCurrentIndex(self._mode_list.findData(mode))
+        self.mode_list.setCurrentIndex(self.mode_list.findData(mode))
         self._mode_actions[mode].setChecked(True)
 
     def toggle(self) -> None:

@@ -9,11 +9,13 @@ from PyQt6.QtWidgets import QToolTip, QWidget
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
+from vadgui.gui.lanes.names import wrapped
 from vadgui.gui.responsiveness import right_of_way
-from vadgui.gui.widgets import new_signal, present
+from vadgui.gui.widgets import new_signal, present, tip
 from vadgui.workspace.workspace import Workspace
 
-GUTTER = 104
+GUTTER = 124
+_TICKS_WIDTH = 32
 GRIP = 5
 """How near, in pixels, the mouse must come to grab something."""
 Drag = Callable[[QMouseEvent], None]
@@ -98,7 +100,7 @@ class Lane(QWidget):
 
     def tool_tip(self, x: float) -> str:
         """As markup, for the pointer at `x`."""
-        return ""
+        return tip(f"{self.title}\n{self.subtitle()}".strip()) if x < GUTTER else ""
 
     def invalidate(self) -> None:
         self._stale, self._gutter = True, None
@@ -150,29 +152,47 @@ class Lane(QWidget):
             )
             painter.drawText(QRectF(0, min(max(y - 7, -1), self.height() - 13), GUTTER - 5, 14), _RIGHT, text)
 
+    def gutter_lines(self, texts: list[str], width: int) -> list[tuple[str, ...]]:
+        """The lines of each text. Where they run out, the earlier texts come first."""
+        room = max(self.height() // self.fontMetrics().ascent(), 1)
+        lines: list[tuple[str, ...]] = []
+        for text in texts:
+            lines.append(wrapped(self.font().toString(), text, width, room))
+            room -= len(lines[-1])
+        return lines
+
+    def title_lines(self, left: int = 6) -> list[tuple[str, ...]]:
+        """Those of the title, then those of each line of the subtitle."""
+        texts = [text for text in (self.title, *self.subtitle().split("\n")) if text]
+        return self.gutter_lines(texts, GUTTER - left - (_TICKS_WIDTH if self.axis() else 2))
+
+    def _draw_lines(self, painter: QPainter, lines: list[tuple[str, QColor]], left: int) -> None:
+        """In the middle of the gutter, and set closer where the lane is low."""
+        height = painter.fontMetrics().height()
+        step = min(height, self.height() / max(len(lines), 1))
+        for index, (line, colour) in enumerate(lines):
+            middle = self.height() / 2 + (index - (len(lines) - 1) / 2) * step
+            painter.setPen(colour)
+            painter.drawText(QRectF(left, middle - height / 2, GUTTER - left, height), _LEFT, line)
+
     def draw_name(self, canvas: Canvas, name: str, left: int) -> None:
-        """One line, in the painter's pen."""
-        room = GUTTER - left - 2
-        canvas.painter.drawText(
-            QRectF(left, -2, room, self.height() + 4), _LEFT, canvas.fitted(name, room)[0]
-        )
+        """In the painter's pen."""
+        (lines,) = self.gutter_lines([name], GUTTER - left - 2)
+        colour = canvas.painter.pen().color()
+        self._draw_lines(canvas.painter, [(line, colour) for line in lines], left)
 
     def draw_title(self, canvas: Canvas, left: int = 6) -> None:
-        painter, width = canvas.painter, GUTTER - left - (34 if self.axis() else 4)
+        painter = canvas.painter
         if colour := self.colour():
             painter.fillRect(QRectF(0, 0, 3, self.height()), colour)
             if self.has_focus_run():
                 painter.fillRect(QRectF(0, 0, GUTTER, self.height()), theme.translucent(colour, 0.16))
-        height = painter.fontMetrics().height()
-        lines = [line for line in (self.title, *self.subtitle().split("\n")) if line][
-            : max(self.height() // height, 1)
+        lines = [
+            (line, QColor(canvas.theme.faint if index else canvas.theme.ink))
+            for index, text_lines in enumerate(self.title_lines(left))
+            for line in text_lines
         ]
-        for index, line in enumerate(lines):
-            painter.setPen(QColor(canvas.theme.faint if index else canvas.theme.ink))
-            place = QRectF(left, (self.height() - height * len(lines)) / 2 + index * height, width, height)
-            painter.drawText(
-                place, _LEFT, painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, width)
-            )
+        self._draw_lines(painter, lines, left)
 
     def draw_marks(self, canvas: Canvas) -> None:
         start, end = self.view.selection

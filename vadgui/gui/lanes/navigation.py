@@ -2,14 +2,30 @@
 
 import math
 
+import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Axis, Canvas, multiples, time_step
 from vadgui.gui.lanes.lane import Drag, Lane
-from vadgui.gui.lanes.waveform import draw_samples
 from vadgui.gui.widgets import clock, new_signal, present
+
+_LOUD_QUANTILE = 0.98
+"""Of the overview's columns. The louder ones reach its edge."""
+
+
+def _outline(lows: np.ndarray, highs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The extremes from -1 to 1, so that neither an offset, a click nor a loud passage flattens the rest.
+
+    They are taken from their middle, as shares of a loud column's, and drawn as square roots.
+    """
+    extremes = np.array([lows, highs], float)
+    extremes -= np.median(extremes.mean(axis=0))
+    peaks = np.abs(extremes).max(axis=0)
+    loud = np.quantile(peaks[peaks > 0], _LOUD_QUANTILE) if peaks.any() else 1.0
+    low, high = np.sign(extremes) * np.sqrt(np.minimum(np.abs(extremes) / loud, 1))
+    return low, high
 
 
 class Overview(Lane):
@@ -24,10 +40,10 @@ class Overview(Lane):
 
     def draw(self, canvas: Canvas) -> None:
         heard = present(self.workspace.sound.heard)
-        peak = max(heard.clean.high, -heard.clean.low, 1e-9)
-        draw_samples(
-            canvas, heard.clean, 0, heard.mixture.sample_rate, Axis(-peak, peak), canvas.theme.reference
-        )
+        rate = heard.mixture.sample_rate
+        index, lows, highs = heard.clean.envelope(0, len(heard.clean.values), canvas.columns)
+        low_ys, high_ys = (canvas.y(Axis(-1, 1), side) for side in _outline(lows, highs))
+        canvas.envelope(index / rate, low_ys, high_ys, QColor(canvas.theme.reference))
         canvas.spans(self.workspace.labels.reference.checked, canvas.theme.checked, 0.88, 1)
 
     def draw_marks(self, canvas: Canvas) -> None:

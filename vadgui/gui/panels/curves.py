@@ -35,7 +35,8 @@ class CurvesPanel(QWidget):
         self.plot = Plot(shell.workspace, self._draw, self._click)
         self.kinds.currentChanged.connect(self.plot.redraw)
         board.changed.connect(self.plot.redraw)
-        layout = column(row(self.kinds, None), self.plot, self.hint, margin=4)
+        self.hint.setFixedWidth(self.kinds.sizeHint().width())
+        layout = row(column(self.kinds, self.hint, None), self.plot, margin=4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 

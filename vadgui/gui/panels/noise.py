@@ -40,7 +40,7 @@ class NoisePanel(QWidget):
             box.setRange(0, LONGEST_SILENCE)
             box.setDecimals(1)
             box.setSingleStep(0.5)
-            box.setSuffix(" s")
+            box.setSuffix(f" s {side}")
             box.setToolTip(tip(f"Silence added {side} the recording. Its labels keep their times."))
             box.valueChanged.connect(lambda value, side=side: self._set(**{f"silence_{side}": value}))
         for each in (self.seed, self.before, self.after):

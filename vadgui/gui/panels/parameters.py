@@ -31,15 +31,19 @@ class ParametersPanel(QWidget):
         self._copy = button(
             "Duplicate", shell.actions["Duplicate"].trigger, "Add a copy, to compare two settings."
         )
+        self.about = label(wrap=True, faint=True)
+        self.help = button("Help", shell.actions["Manual"].trigger, "The manual on this detector (F1).")
+        self.help.setFixedWidth(self.help.minimumWidth())
+        description = row(self.about, self.help)
+        description.setAlignment(self.help, Qt.AlignmentFlag.AlignTop)
         self._scroller = QScrollArea()
         self._scroller.setWidgetResizable(True)
         self._scroller.setFrameShape(QFrame.Shape.NoFrame)
         self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setLayout(
-            column(
-                row(self._swatch, self._title, self.presets, self._copy), self.note, self._scroller, margin=4
-            )
-        )
+        heading = row(self._swatch, self._title, self.presets, self._copy)
+        layout = column(heading, description, self.note, self._scroller, margin=4)
+        layout.setStretchFactor(self._scroller, 1)
+        self.setLayout(layout)
         self._runs.listed.connect(soon(self, self._follow))
         self._runs.changed.connect(lambda run: self._follow() if run is self._built_for[0] else None)
         shell.workspace.view.styled.connect(self._follow)
@@ -73,7 +77,7 @@ class ParametersPanel(QWidget):
         self._home, self.controls, page, grid = "default", {}, QWidget(), parameter_grid()
         for widget in (self._swatch, self._title, self.presets, self._copy):
             widget.setVisible(run is not None)
-        about = "Tick a detector in the list to see its parameters here."
+        about = "Tick a detector under Detectors to see its parameters here."
         if run:
             detector = run.configuration.detector
             about = detector.summary
@@ -95,7 +99,8 @@ class ParametersPanel(QWidget):
                     controls.moved.connect(partial(self._adjust, run, each))
                     controls.finished.connect(self._runs.commit)
                     controls.refused.connect(self._shell.say)
-        page.setLayout(column(grid, label(about, wrap=True, faint=True), None))
+        self.about.setText(about)
+        page.setLayout(column(grid, None))
         if old := self._scroller.takeWidget():
             old.setParent(self)
             old.hide()

@@ -1,7 +1,7 @@
-"""The table of every lane's figures against the reference."""
+"""The table of figures against the reference, with a row for each detector and imported lane."""
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor, QResizeEvent
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QDoubleSpinBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from vadgui.gui import theme
@@ -12,7 +12,9 @@ from vadgui.labels.reference import ENERGY_RULE
 from vadgui.scoring.metrics import METRICS, percent
 from vadgui.workspace.scoreboard import SCOPES, Entry, Scoreboard, why_unscored
 
-ROWS = [key for key in METRICS if key != "precision"]
+COLUMNS = [key for key in METRICS if key != "precision"]
+_MOST_FOR_NAMES = 0.6
+"""Of the table's width. A longer name is cut short."""
 
 
 class ScoresPanel(QWidget):
@@ -36,35 +38,43 @@ class ScoresPanel(QWidget):
         self.pin = button(
             "Unpin", pin.trigger, "Keep this result as a faint lane, and show changes from it (K)."
         )
-        self.table, self.note = QTableWidget(len(ROWS), 0), label(wrap=True, faint=True)
+        self.table, self.note = QTableWidget(0, len(COLUMNS)), label(wrap=True, faint=True)
         self._set_up_table()
         self.setLayout(column(row(self.scope, self.collar, self.pin), self.table, self.note, margin=4))
         self._show_soon = soon(self, self._show, 30)
+        present(self.table.viewport()).installEventFilter(self)
         for event in (board.changed, shell.workspace.view.styled, self._runs.listed):
             event.connect(self._show_soon)
         self._show()
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        self._show_soon()
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        """The room for figures changes with the panel, and when a scroll bar comes."""
+        if present(event).type() == QEvent.Type.Resize:
+            self._show_soon()
+        return False
 
     def _set_up_table(self) -> None:
-        table, side = self.table, present(self.table.verticalHeader())
-        for index, key in enumerate(ROWS):
-            table.setVerticalHeaderItem(index, heading := QTableWidgetItem(f"{METRICS[key].title} %"))
+        table = self.table
+        top, side = present(table.horizontalHeader()), present(table.verticalHeader())
+        for index, key in enumerate(COLUMNS):
+            title = METRICS[key].title
+            heading = QTableWidgetItem(title.replace(" ", "\n") + (" %" if " " in title else "\n%"))
             heading.setToolTip(tip(METRICS[key].help))
-        side.setMinimumSectionSize(10)
-        side.setDefaultSectionSize(self.fontMetrics().height() + 3)
-        side.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            table.setHorizontalHeaderItem(index, heading)
         # ResizeToContents would measure a whole column again for each cell that changes.
-        present(table.horizontalHeader()).setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        present(table.horizontalHeader()).sectionClicked.connect(self._focus)
+        for header in (top, side):
+            header.setMinimumSectionSize(10)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        top.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        side.setTextElideMode(Qt.TextElideMode.ElideRight)
+        side.sectionClicked.connect(self._focus)
+        table.setCornerButtonEnabled(False)
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         # A column cut off at its left would show 54.0 as 4.0.
         table.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerItem)
         table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         table.setShowGrid(False)
-        table.setWordWrap(False)
         table.setAlternatingRowColors(True)
         table.cellClicked.connect(self._step)
 
@@ -79,11 +89,11 @@ class ScoresPanel(QWidget):
         if run := self._shown[index].run:
             self._runs.set_focus(run)
 
-    def _step(self, line: int, index: int) -> None:
-        entry, metric = self._shown[index], METRICS[ROWS[line]]
+    def _step(self, index: int, column_index: int) -> None:
+        entry, metric = self._shown[index], METRICS[COLUMNS[column_index]]
         self._focus(index)
         if metric.errors:
-            number, count = self._board.step_through(entry, ROWS[line])
+            number, count = self._board.step_through(entry, COLUMNS[column_index])
             text = f"error {number} of {count}; click again for the next" if count else "no such errors"
             present(self._shell.window.statusBar()).showMessage(
                 f"{entry.title}, {metric.title}: {text}", 5000
@@ -92,32 +102,40 @@ class ScoresPanel(QWidget):
     def _show(self) -> None:
         self._shown, colours, focus = self._board.entries, theme.current(), self._runs.focus
         self.pin.setText("Unpin" if focus and focus.pinned else "Pin")
-        width = self.fontMetrics().horizontalAdvance
-        needed = sum(
-            max(width(e.title[:24]) + 32, width("100.0 (+100.0)") if e.pinned else 0) for e in self._shown
-        )
-        narrow = needed > self.table.width() - present(self.table.verticalHeader()).width()
-        headings = colours, narrow, [(e.title, e.run, e.warning) for e in self._shown]
+        room = present(self.table.viewport()).width()
+        headings = colours, room, [(e.title, e.run, e.warning, not e.pinned) for e in self._shown]
         if headings != self._headings:
             self._headings = headings
-            self.table.setColumnCount(len(self._shown))
-            for index, entry in enumerate(self._shown):
-                self.table.setHorizontalHeaderItem(index, _heading(entry, narrow))
+            self._lay_out_table()
         for index, entry in enumerate(self._shown):
-            for line, key in enumerate(ROWS):
-                if (cell := self.table.item(line, index)) is None:
-                    self.table.setItem(line, index, cell := QTableWidgetItem())
+            for column_index, key in enumerate(COLUMNS):
+                if (cell := self.table.item(index, column_index)) is None:
+                    self.table.setItem(index, column_index, cell := QTableWidgetItem())
                     cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                    cell.setToolTip("Click to go to the next such error." * bool(METRICS[key].errors))
+                    cell.setToolTip("Click to go to the next such error." if METRICS[key].errors else "")
                 text, colour = _cell(entry, key)
                 cell.setText(text)
                 cell.setForeground(QColor(colours.faint if entry.stale else colour))
-        self.table.resizeColumnsToContents()
         if focus is not self._in_view and focus in (runs := [entry.run for entry in self._shown]):
-            self._in_view, top = focus, max(self.table.rowAt(4), 0)
-            self.table.scrollToItem(self.table.item(top, runs.index(focus)))
+            self._in_view = focus
+            self.table.scrollToItem(self.table.item(runs.index(focus), max(self.table.columnAt(4), 0)))
         self.note.setText(self._note())
         self.note.setVisible(bool(self.note.text()))
+
+    def _lay_out_table(self) -> None:
+        """Columns are equally wide and fill the table, so that its edge never cuts through a figure."""
+        table, metrics = self.table, self.fontMetrics()
+        top, side = present(table.horizontalHeader()), present(table.verticalHeader())
+        table.setRowCount(len(self._shown))
+        for index, entry in enumerate(self._shown):
+            table.setVerticalHeaderItem(index, _heading(entry))
+            lines = 2 if entry.pinned else 1
+            table.setRowHeight(index, lines * metrics.height() + 3)
+        side.setMaximumWidth(round(_MOST_FOR_NAMES * table.width()))
+        table.updateGeometries()
+        least = max(top.sectionSizeHint(0), metrics.horizontalAdvance("(+100.0)") + 8)
+        room = present(table.viewport()).width()
+        top.setDefaultSectionSize(max(room // min(max(room // least, 1), len(COLUMNS)), least))
 
     def _note(self) -> str:
         reference, scope = self._shell.workspace.labels.reference, self._board.scope
@@ -134,13 +152,10 @@ class ScoresPanel(QWidget):
         return next((each.warning for each in self._shown if each.warning), "")
 
 
-def _heading(entry: Entry, narrow: bool) -> QTableWidgetItem:
-    """A `narrow` one is the title's start and its number, in its colour."""
-    colours, number = theme.current(), entry.title.rpartition(" ")[2]
-    colour = colours.run_colour(entry.run.colour) if entry.run else QColor(colours.faint)
-    short = entry.title[:3] + number if number.isdigit() else entry.title[:4]
-    heading = QTableWidgetItem((short if narrow else entry.title[:24]) + " ⚠" * bool(entry.warning))
-    heading.setForeground(colour) if narrow else heading.setIcon(swatch(colour))
+def _heading(entry: Entry) -> QTableWidgetItem:
+    colours = theme.current()
+    heading = QTableWidgetItem(f"{entry.title} ⚠" if entry.warning else entry.title)
+    heading.setIcon(swatch(colours.run_colour(entry.run.colour) if entry.run else QColor(colours.faint)))
     heading.setToolTip(tip(f"{entry.title}\n{entry.warning}".strip()))
     return heading
 
