@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from PyQt6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QAction, QDropEvent, QImage
+from PyQt6.QtGui import QAction, QDropEvent, QImage, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QAbstractSpinBox, QApplication
 
 import vadgui
@@ -45,9 +45,11 @@ def test_it_opens_on_an_analysed_example_that_fits_a_small_screen(start):
 
 
 def test_no_key_has_two_meanings(user):
-    keys = Counter(
-        key.toString() for action in user.window.findChildren(QAction) for key in action.shortcuts()
-    )
+    window = user.window
+    sequences = [key for action in window.findChildren(QAction) for key in action.shortcuts()]
+    sequences += [key for shortcut in window.findChildren(QShortcut) for key in shortcut.keys()]  # noqa: SIM118
+    sequences += [QKeySequence.mnemonic(menu.title()) for menu in window.shell.menus.values()]
+    keys = Counter(key.toString() for key in sequences)
     assert len(keys) > 50 and [key for key, count in keys.items() if count > 1] == []
 
 

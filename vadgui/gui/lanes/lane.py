@@ -15,7 +15,10 @@ from vadgui.gui.widgets import new_signal, present, tip
 from vadgui.workspace.workspace import Workspace
 
 GUTTER = 124
+_NAME_LEFT = 6
 _TICKS_WIDTH = 32
+_MOST_FORCED_LINES = 3
+"""A lane stays high enough for this many lines of its name."""
 GRIP = 5
 """How near, in pixels, the mouse must come to grab something."""
 Drag = Callable[[QMouseEvent], None]
@@ -41,12 +44,14 @@ class Lane(QWidget):
         self._drag: Drag | None = None
         self._mouse: QPointF | None = None
         self.setMouseTracking(True)
-        self.setMinimumSize(GUTTER + 60, self.least_height)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(title)
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.9)
         self.setFont(font)
+        name_lines = wrapped(font.toString(), title, GUTTER - _NAME_LEFT - 2, _MOST_FORCED_LINES)
+        name_height = len(name_lines) * (self.fontMetrics().ascent() + 1)
+        self.setMinimumSize(GUTTER + 60, max(self.least_height, name_height))
 
     def sizeHint(self) -> QSize:
         return QSize(400, self.usual_height)
@@ -161,7 +166,7 @@ class Lane(QWidget):
             room -= len(lines[-1])
         return lines
 
-    def title_lines(self, left: int = 6) -> list[tuple[str, ...]]:
+    def title_lines(self, left: int = _NAME_LEFT) -> list[tuple[str, ...]]:
         """Those of the title, then those of each line of the subtitle."""
         texts = [text for text in (self.title, *self.subtitle().split("\n")) if text]
         return self.gutter_lines(texts, GUTTER - left - (_TICKS_WIDTH if self.axis() else 2))
@@ -181,7 +186,7 @@ class Lane(QWidget):
         colour = canvas.painter.pen().color()
         self._draw_lines(canvas.painter, [(line, colour) for line in lines], left)
 
-    def draw_title(self, canvas: Canvas, left: int = 6) -> None:
+    def draw_title(self, canvas: Canvas, left: int = _NAME_LEFT) -> None:
         painter = canvas.painter
         if colour := self.colour():
             painter.fillRect(QRectF(0, 0, 3, self.height()), colour)

@@ -30,7 +30,7 @@ FAMILIES = {
 }
 """Each one's heading and tooltip."""
 MARK_ROLE = Qt.ItemDataRole.UserRole
-"""Words at the right of a name."""
+"""Words that follow a name."""
 _Row = tuple[Detector, Run | None]
 
 
@@ -45,8 +45,7 @@ class _Columns(QStyledItemDelegate):
         scroll_bar = present(self._items.verticalScrollBar()).sizeHint().width()
         line = self._items.width() - scroll_bar - 6
         is_heading = index.data(Qt.ItemDataRole.CheckStateRole) is None
-        mark_width = option.fontMetrics.horizontalAdvance(index.data(MARK_ROLE) or "")
-        is_long = super().sizeHint(option, index).width() + mark_width > line // 2
+        is_long = index.data(MARK_ROLE) or super().sizeHint(option, index).width() > line // 2
         return QSize(line if is_heading or is_long else line // 2, option.fontMetrics.height() + 4)
 
     def paint(self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex) -> None:
@@ -55,8 +54,8 @@ class _Columns(QStyledItemDelegate):
             selected = option.state & QStyle.StateFlag.State_Selected
             painter.save()
             painter.setPen((option.palette.highlightedText() if selected else option.palette.link()).color())
-            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            painter.drawText(option.rect.adjusted(0, 0, -6, 0), right, mark)
+            after_name = option.rect.adjusted(super().sizeHint(option, index).width() + 4, 0, 0, 0)
+            painter.drawText(after_name, Qt.AlignmentFlag.AlignVCenter, mark)
             painter.restore()
 
 
@@ -144,7 +143,7 @@ class DetectorsPanel(QWidget):
         item.setIcon(swatch(colours.run_colour(run.colour) if run else QColor(0, 0, 0, 0)))
         item.setForeground(QColor(colours.faint if lack else colours.ink))
         item.setData(Qt.ItemDataRole.BackgroundRole, None)
-        item.setData(MARK_ROLE, "start here" if detector.id == START_WITH and item.text() == name else None)
+        item.setData(MARK_ROLE, "← start here" if detector.id == START_WITH and item.text() == name else None)
         if run and run is self._runs.focus:
             self.list.setCurrentItem(item)
 

@@ -106,6 +106,7 @@ class ScoresPanel(QWidget):
         headings = colours, room, [(e.title, e.run, e.warning, not e.pinned) for e in self._shown]
         if headings != self._headings:
             self._headings = headings
+            self._in_view = None
             self._lay_out_table()
         for index, entry in enumerate(self._shown):
             for column_index, key in enumerate(COLUMNS):
@@ -136,6 +137,7 @@ class ScoresPanel(QWidget):
         least = max(top.sectionSizeHint(0), metrics.horizontalAdvance("(+100.0)") + 8)
         room = present(table.viewport()).width()
         top.setDefaultSectionSize(max(room // min(max(room // least, 1), len(COLUMNS)), least))
+        top.setOffsetToSectionPosition(present(table.horizontalScrollBar()).value())
 
     def _note(self) -> str:
         reference, scope = self._shell.workspace.labels.reference, self._board.scope
