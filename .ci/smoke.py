@@ -14,7 +14,7 @@ from vadgui.audio.reading import read_audio
 from vadgui.audio.stretching import Stretcher
 from vadgui.cli.main import main
 from vadgui.detectors.registry import BUILT_IN
-from vadgui.files import EXAMPLES
+from vadgui.files import EXAMPLES, MANUAL
 
 EXAMPLE = EXAMPLES / "synthetic-conversation.flac"
 talk = read_audio(EXAMPLE)
@@ -58,9 +58,15 @@ def a_sweep_gives_its_table():
     assert {row["detector"] for row in rows} == {"sohn"}
 
 
+def the_manual_is_installed():
+    assert MANUAL.is_relative_to(Path(vadgui.__file__).parent)
+    assert (MANUAL / "detectors.md").is_file() and (MANUAL / "pictures/window.png").is_file()
+
+
 if __name__ == "__main__":
     each_detector_finds_speech()
     compressed_audio_is_read()
     half_speed_takes_twice_as_long()
     the_sound_process_starts()
     a_sweep_gives_its_table()
+    the_manual_is_installed()

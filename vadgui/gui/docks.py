@@ -11,7 +11,8 @@ from PyQt6.QtWidgets import QDockWidget, QTabWidget, QWidget
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 
-_COLUMN_WIDTH = 390
+_LEAST_COLUMN_WIDTH = 390
+_COLUMN_SHARE = 0.25
 _DRAWER_HEIGHT = 230
 _FOOT_SHARE = 0.33
 """Of the window's height. At 768 pixels, that is room for the scores of eight detectors."""
@@ -121,7 +122,8 @@ class Docks:
         side, foot = self._places[Place.SIDE][0], self._places[Place.FOOT][0]
         foot_height = round(_FOOT_SHARE * self._window.height())
         heights = [self._window.height() - foot_height, foot_height]
-        self._window.resizeDocks([side], [_COLUMN_WIDTH], Qt.Orientation.Horizontal)
+        width = max(_LEAST_COLUMN_WIDTH, round(_COLUMN_SHARE * self._window.width()))
+        self._window.resizeDocks([side], [width], Qt.Orientation.Horizontal)
         self._window.resizeDocks([side, foot], heights, Qt.Orientation.Vertical)
         state = self._settings.value("docks")
         if isinstance(state, QByteArray) and self._window.restoreState(state, self._version):
