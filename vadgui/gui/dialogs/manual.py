@@ -161,7 +161,7 @@ class ManualDialog(QDialog):
         """`section` is a heading's fragment, or a detector's id."""
         self.show()  # first, since where a section lies depends on the page's width
         self.raise_()
-        source = QUrl.fromLocalFile(str(MANUAL / page))
+        source: QUrl = QUrl.fromLocalFile(str(MANUAL / page))
         source.setFragment(section or None)
         self.page.setSource(source)
 

@@ -117,7 +117,7 @@ class DetectorsPanel(QWidget):
             else:
                 self._show_detector(item, *row)
         self.list.blockSignals(False)
-        self.list.doItemsLayout()
+        self.list.doItemsLayout()  # type: ignore[attr-defined]  # the stubs lack it
 
     def _show_heading(self, item: QListWidgetItem, family: str) -> None:
         title, about = FAMILIES[family]
