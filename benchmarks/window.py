@@ -22,7 +22,7 @@ from PyQt6.QtWidgets import QApplication, QSlider
 
 from benchmarks.common import RATE, configured
 from benchmarks.speed import talk
-from tests.gui.driver import Driver, mouse
+from tests.gui.driver import Driver, click, mouse
 from tests.gui.random_use import act
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.gui.commands import opening
@@ -159,6 +159,53 @@ def hour(user: Driver, folder: Path) -> None:
         frames(f"Pan and zoom over {span} s, 10,000 segments", partial(pan_or_zoom, user))
 
 
+def why(user: Driver, folder: Path) -> None:
+    """The five papers' detectors, each asked about ten moments, with a reference to count costs against."""
+    user.workspace.sound.set_noise(NoiseSettings("white", 5.0))
+    for name in ("gvad", "ggd", "mmc"):
+        user.runs.add(configured(name))
+    user.menu("Show Why")
+    opening.ask = lambda *_: "Discard"
+    chance = random.Random(0)
+    for seconds in (600, 3600):
+        user.window.open_path(folder / f"{seconds}.wav")
+        until(lambda seconds=seconds: user.view.bounds[1] >= seconds and all(run.exact for run in user.runs))
+        user.workspace.labels.edit_rows("Found", user.runs.focus.exact.segments)
+        until(lambda: not user.workspace.jobs.busy)
+        for run in user.runs:
+            began = time.perf_counter()
+            user.runs.set_focus(run)
+            first, _ = answered(user, began)
+            taken = []
+            for _ in range(10):
+                place = user.at(user.lanes.waveform, chance.uniform(0, seconds)).toPoint()
+                began = time.perf_counter()
+                click(user.lanes.waveform, place)
+                taken.append(answered(user, began))
+            panel, proposals = np.transpose(taken)
+            print(
+                f"{seconds} s, {run.title}: the panel follows the focus in {first:.0f} ms and a click in "
+                f"at most {panel.max():.0f} ms; all proposals in a median of {np.median(proposals):.0f} ms",
+                flush=True,
+            )
+    print(f"An hour with the Why panel, peak memory: {megabytes('VmHWM')} MB")
+
+
+def answered(user: Driver, began: float) -> tuple[float, float]:
+    """The milliseconds until the sentence and the figures are painted, and until all proposals are."""
+    panel = user.window.why
+    model = panel.model
+
+    def is_painted() -> bool:
+        painted = [view.drawing.figure for view in panel.strip.views if view.drawing]
+        return model.current and model.answer.figures[0] in painted
+
+    until(is_painted)
+    shown = time.perf_counter()
+    until(lambda: model.searched)
+    return 1000 * (shown - began), 1000 * (time.perf_counter() - began)
+
+
 def frames(title: str, change: Callable[[int], object]) -> None:
     """Times each of 40 changes, up to the repainted window."""
     taken = []
@@ -230,7 +277,7 @@ def endurance(user: Driver, folder: Path) -> None:
         print(f"After each thousand random actions, {title}: {figures}")
 
 
-PARTS = {each.__name__: each for each in (sliders, hour, tiers, first_use, endurance)}
+PARTS = {each.__name__: each for each in (sliders, hour, why, tiers, first_use, endurance)}
 
 
 def main() -> None:

@@ -42,9 +42,9 @@ def test_a_printed_proposal_can_be_pasted_and_costs_what_score_counts(cli, talk,
 
     question = (talk, "-d", "energy", "--at", 2, "--labels", labels)
     printed = cli("explain", *question)[1]
-    assert "The reference agrees." in printed
+    assert printed.startswith("Energy at 2.00 s: the reference agrees\n")
     change = next(line for line in printed.splitlines() if "--set threshold" in line).split(":")[0].split()
-    assert "this is a miss" in explained(cli, *question, *change)["text"]
+    assert cli("explain", *question, *change)[1].startswith("Energy at 2.00 s: a miss\n")
     cost = explained(cli, *question)["costs"]["threshold"]
     assert cost["misses"] > 0
     assert cost["misses"] + cost["false_alarms"] == pytest.approx(

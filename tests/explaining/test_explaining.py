@@ -116,3 +116,30 @@ def test_a_detector_that_uses_no_reference_gets_one_for_its_figures():
 
     assert steps(Telling).account(21).detail == "False"
     assert steps(Telling).account(21, reference=np.full(len(LEVELS), -1)).detail == "-1"
+
+
+def test_proposals_for_a_stretch_turn_nine_tenths_of_the_frames_that_share_the_verdict():
+    def threshold(stretch):
+        return next(steps().proposals(75, None, stretch=stretch)).value
+
+    assert 0.98 <= threshold(range(60, 90)) < 1  # the speech on either side is left as it is
+    assert 0.98 <= threshold(range(70, 101)) < 1  # one frame of eleven may stay
+    assert -0.03 <= threshold(range(70, 102)) < 0
+
+
+@pytest.mark.parametrize(
+    ("later", "text"),
+    [
+        (6.0, "is 6, above the threshold of 2. The test settled it: before the mean, that was 5."),
+        (1.0, "is 1, below the threshold of 2. The mean settled it: before it, that was 5."),
+        (5.0, "is 5, above the threshold of 2. The test settled it."),
+    ],
+)
+def test_the_sentence_tells_what_held_before_a_later_stage(later, text):
+    class Staged(Steps):
+        def decide(self, analysis, settings):
+            score = np.full(len(analysis), later)
+            stages = [vadgui.Stage("the test", analysis, 2), vadgui.Stage("the mean", score, 2)]
+            return vadgui.Decision(score, score > 2, stages=stages)
+
+    assert steps(Staged).account(21).text.endswith(text)

@@ -85,9 +85,10 @@ def execute(arguments: options.Arguments) -> None:
     if arguments.output and not account.figures:
         own_notes.append(f"{detector.id} gives no figures, so {arguments.output} has the text alone")
     options.warn(*own_notes)
-    sentences = (account.text, truth.remark(account.frame, account.speech), account.detail)
-    text = " ".join(each for each in sentences if each)
+    text = f"{account.text} {account.detail}".strip()
     heading = f"{detector.name or detector.id} at {account.frame / FRAME_RATE:.2f} s"
+    if remark := truth.remark(account.frame, account.speech):
+        heading += f": {remark}"
     report = _report(heading, text, proposals)
     if arguments.output:
         save_sheet(arguments.output, report, account.figures)

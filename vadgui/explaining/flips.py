@@ -1,7 +1,7 @@
-"""For each decision parameter, the nearest value that alone turns one frame's verdict.
+"""For each decision parameter, the nearest value that alone turns the verdict on a frame or a stretch.
 
 Nothing is assumed of a detector: values are tried outward from the present one, and the first step that turns
-the frame is narrowed down. So every value that is returned has been run.
+it is narrowed down. So every value that is returned has been run.
 """
 
 import threading
@@ -21,6 +21,8 @@ _DISTANCES = (0.0, 1 / 128, 1 / 64, 1 / 32, *(step / 16 for step in range(1, 17)
 """Along the parameter's scale, whose length is 1. Every frame tries the same, so their runs are kept."""
 _PRECISION = 0.01
 """A step is narrowed down to this share of the way from the present value."""
+_ENOUGH_TURNED = 0.9
+"""Of a stretch's frames. Its edges are seldom exact, and turning the last of them would cost the most."""
 _MOST_HALVINGS = 24
 _KEPT_BYTES = 20 << 20
 _TIDYING_NAMES = frozenset(each.name for each in TIDYING)
@@ -62,9 +64,10 @@ class Trials:
         bits = np.unpackbits(self._packed(name, value), count=len(self.present), bitorder="little")
         return bits.astype(bool)
 
-    def turns(self, name: str, value: Value, frame: int) -> bool:
-        byte, bit = divmod(frame, 8)
-        return bool(self._packed(name, value)[byte] >> bit & 1) != self.present[frame]
+    def turns(self, name: str, value: Value, frames: np.ndarray) -> bool:
+        byte, bit = np.divmod(frames, 8)
+        is_turned = (self._packed(name, value)[byte] >> bit & 1) != self.present[frames]
+        return bool(is_turned.mean() >= _ENOUGH_TURNED)
 
 
 def _nearest_choice(parameter: Parameter, present: Value, turns: Callable[[Value], bool]) -> Value | None:
@@ -114,15 +117,15 @@ def present_number(parameter: Parameter, trials: Trials) -> float:
     return min(max(value, parameter.low), parameter.high)
 
 
-def flips(trials: Trials, frame: int, progress: Progress) -> Iterator[tuple[Parameter, Value]]:
-    """Each decision parameter that can turn the frame, in the sliders' order, with its nearest value."""
+def flips(trials: Trials, frames: np.ndarray, progress: Progress) -> Iterator[tuple[Parameter, Value]]:
+    """Each decision parameter that can turn the frames, in the sliders' order, with its nearest value."""
     parameters = parameters_of(trials.configuration.detector).values()
     deciding = [each for each in parameters if each.stage == "decide"]
     for index, parameter in enumerate(deciding):
 
         def turns(value: Value, name: str = parameter.name, share: float = index / len(deciding)) -> bool:
             progress(share)
-            return trials.turns(name, value, frame)
+            return trials.turns(name, value, frames)
 
         if parameter.choices:
             value = _nearest_choice(parameter, trials.configuration.settings[parameter.name], turns)

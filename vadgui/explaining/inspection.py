@@ -44,12 +44,19 @@ class Proposal:
     parameter: Parameter
     value: Value
     cost: Cost
+    present: Value
+
+    def _text_of(self, value: Value) -> str:
+        if isinstance(value, str):
+            return value
+        return with_unit(number_text(value, _SLIDER_DIGITS), self.parameter.unit)
 
     @property
     def value_text(self) -> str:
-        if isinstance(self.value, str):
-            return self.value
-        return with_unit(number_text(self.value, _SLIDER_DIGITS), self.parameter.unit)
+        return self._text_of(self.value)
+
+    def __str__(self) -> str:
+        return f"{self.parameter.label} from {self._text_of(self.present)} to {self.value_text}: {self.cost}"
 
 
 def frame_at(seconds: float, frame_count: int) -> int:
@@ -116,12 +123,22 @@ class Inspection:
         return Account(frame, speech, score, stage, text, str(own.text), own.figures)
 
     def proposals(
-        self, frame: int, yardstick: Yardstick | None, progress: Progress = quietly
+        self,
+        frame: int,
+        yardstick: Yardstick | None,
+        progress: Progress = quietly,
+        *,
+        stretch: range = range(0),
     ) -> Iterator[Proposal]:
-        """They come one by one, since each takes some runs of `decide`."""
-        for parameter, value in flips(self._trials, frame, progress):
-            after = self._trials.speech(parameter.name, value)
-            yield Proposal(parameter, value, Cost.between(self._trials.present, after, yardstick))
+        """They come one by one, since each takes some runs of `decide`.
+
+        With a `stretch` of frames, they are to turn those in it that have the verdict of `frame`.
+        """
+        before = self._trials.present
+        frames = np.arange(stretch.start, stretch.stop) if frame in stretch else np.array([frame])
+        for parameter, value in flips(self._trials, frames[before[frames] == before[frame]], progress):
+            cost = Cost.between(before, self._trials.speech(parameter.name, value), yardstick)
+            yield Proposal(parameter, value, cost, self.configuration.settings[parameter.name])
 
     def map_values(
         self, name: str, frames: np.ndarray, progress: Progress = quietly

@@ -1,6 +1,7 @@
 """The verdict on one frame in plain words, with its numbers and the stage that settled it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -83,14 +84,21 @@ def _by_tidying(decided: np.ndarray, settings: Settings, frame: int) -> tuple[st
 
 def _by_stages(stages: Sequence[Stage], frame: int) -> tuple[str, str]:
     """The last stage that turned the frame, and what held before it. Or else the first stage."""
-    for index in range(len(stages) - 1, 0, -1):
-        stage, before = stages[index], stages[index - 1]
+    for before, stage in reversed(list(pairwise(stages))):
         if stage.is_speech(frame) != before.is_speech(frame):
             has_own_values = stage.values is not before.values
-            return stage.name, "before it, " + _comparison(before, frame, "was") if has_own_values else ""
+            return stage.name, "before it, " + _earlier(before, stages[-1], frame) if has_own_values else ""
     first = stages[0]
-    is_unchanged = all(float(each.values[frame]) == float(first.values[frame]) for each in stages)
-    return first.name, "" if is_unchanged else "from the start, " + _comparison(first, frame, "was")
+    changing = next((each for each in stages if each.values[frame] != first.values[frame]), None)
+    return first.name, f"before {changing.name}, {_earlier(first, stages[-1], frame)}" if changing else ""
+
+
+def _earlier(stage: Stage, last: Stage, frame: int) -> str:
+    """What held at a stage, without repeating the threshold that is told with the last one."""
+    value, threshold = float(stage.values[frame]), stage.threshold_of(frame)
+    if (stage.quantity, threshold) != (last.quantity, last.threshold_of(frame)):
+        return _comparison(stage, frame, "was")
+    return f"that was {with_unit(_told_apart(value, threshold)[0], stage.unit)}"
 
 
 def describe_verdict(

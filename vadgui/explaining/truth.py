@@ -13,12 +13,12 @@ from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import scored_region
 
 _REMARKS = {
-    (1, True): "The reference agrees.",
-    (0, False): "The reference agrees.",
-    (1, False): "The reference has speech here, so this is a miss.",
-    (0, True): "The reference has no speech here, so this is a false alarm.",
+    (1, True): "the reference agrees",
+    (0, False): "the reference agrees",
+    (1, False): "a miss",
+    (0, True): "a false alarm",
 }
-_IGNORED = "The reference ignores this moment."
+_IGNORED = "not scored"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Truth:
         return Yardstick(self.reference.speech, region, self.start)
 
     def remark(self, frame: int, is_speech: bool) -> str:
-        """What the reference says to a verdict, or "" if there is none."""
+        """What the reference makes of a verdict, in a few words, or "" if there is none."""
         if self.frames is None:
             return ""
         return _REMARKS.get((int(self.frames[frame]), is_speech), _IGNORED)

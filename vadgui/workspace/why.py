@@ -32,6 +32,8 @@ class _Question:
     inspection: LazyInspection
     truth: Truth
     frame: int
+    stretch: range
+    """The selection's frames, which the proposals are to turn. It is empty for a single moment."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,10 @@ def _with_true_noise(figures: Sequence[Figure], mixture: Mixture, time: float) -
         own = np.concatenate([[], *(each.x for each in figure.series)])
         shared = (hertz >= own.min(initial=np.inf)) & (hertz <= own.max(initial=0))
         added = Series(TRUE_NOISE, hertz[shared], levels[shared], role="limit")
-        return replace(figure, series=[*figure.series, added])
+        # It goes under the estimate, which is smoother and would be hidden by it.
+        below = [each for each in figure.series if each.role != "noise"]
+        above = [each for each in figure.series if each.role == "noise"]
+        return replace(figure, series=[*below, added, *above])
 
     return [extended(each) if each.shows_noise else each for each in figures]
 
@@ -76,7 +81,9 @@ class _Search:
         if self._proposals is None:
             question = self._question
             inspection = question.inspection.get()
-            self._proposals = inspection.proposals(question.frame, question.truth.yardstick, self._report)
+            self._proposals = inspection.proposals(
+                question.frame, question.truth.yardstick, self._report, stretch=question.stretch
+            )
         return next(self._proposals, None)
 
     def _report(self, share: float) -> None:
@@ -124,6 +131,11 @@ class Why:
     @property
     def follows_playhead(self) -> bool:
         return self._workspace.view.playhead is not None
+
+    @property
+    def turns_selection(self) -> bool:
+        """Whether the proposals are for the whole selection."""
+        return bool(self._question and self._question.stretch)
 
     def set_active(self, active: bool) -> None:
         if active != self._active:
@@ -173,8 +185,11 @@ class Why:
         if run is None or (inspection := run.inspection) is None:
             return None
         truth = self._truth_for(inspection)
-        time = sum(view.selection) / 2 if view.playhead is None else view.playhead
-        return _Question(run, inspection, truth, frame_at(time - truth.start, inspection.source.frames))
+        start, end = view.selection if view.playhead is None else (view.playhead, view.playhead)
+        frame = frame_at((start + end) / 2 - truth.start, truth.frame_count)
+        first, stop = (round((time - truth.start) * FRAME_RATE) for time in (start, end))
+        stretch = range(max(first, 0), min(stop, truth.frame_count))
+        return _Question(run, inspection, truth, frame, stretch if len(stretch) > 1 else range(0))
 
     def refresh(self, *_: object) -> None:
         if not self._active:
@@ -265,12 +280,14 @@ class Why:
             return None
         return min(self.proposals, key=lambda each: each.cost.size, default=None)
 
-    def apply(self, proposal: Proposal) -> None:
-        """As one step of undo."""
-        if self.answer and proposal in self.proposals:
-            run, parameter = self.answer.run, proposal.parameter
-            changed = run.configuration.changed({parameter.name: proposal.value})
-            self._workspace.runs.configure(run, changed, parameter.label)
+    def apply(self, proposal: Proposal) -> bool:
+        """As one step of undo. One that is out of date is refused."""
+        if self.answer is None or proposal not in self.proposals:
+            return False
+        run, parameter = self.answer.run, proposal.parameter
+        changed = run.configuration.changed({parameter.name: proposal.value})
+        self._workspace.runs.configure(run, changed, parameter.label)
+        return True
 
     def go_to(self, time: float) -> None:
         """Put the cursor at a time of the answer's figures."""

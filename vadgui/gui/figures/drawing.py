@@ -26,7 +26,9 @@ _KEY_WIDTH = 13
 _REACH = 8
 """How far from a point a click may be."""
 _LINES_A_Y_TICK = 1.7
-_LINES_AN_X_TICK = 3.2
+_LINES_AN_X_TICK = 2.0
+_MOST_X_TICKS = 12
+_PLACES_ALONG_A_MARK = 4
 _MOST_LEGEND_LINES = 3
 
 
@@ -159,11 +161,13 @@ class Drawing:
         painter.restore()
 
     def _x_ticks(self) -> list[Tick]:
-        """Fewer, if their numbers would touch."""
-        width = self.plot.width()
-        ticks = self._across.ticks(width / (_LINES_AN_X_TICK * self._line))
-        room = max(self._width_of(text) for _, text in ticks) + 2 * _PAD
-        least_step = np.diff(self.x_of([value for value, _ in ticks])).min()
+        """As many as fit without their numbers touching."""
+        for most in range(max(int(self.plot.width() / (_LINES_AN_X_TICK * self._line)), 2), 1, -1):
+            ticks = self._across.ticks(min(most, _MOST_X_TICKS))
+            room = max(self._width_of(text) for _, text in ticks) + _PAD
+            least_step = np.diff(self.x_of([value for value, _ in ticks])).min()
+            if least_step >= room:
+                break
         return ticks[:: math.ceil(room / max(least_step, 1))]
 
     def _paint_x_axis(self, painter: QPainter) -> None:
@@ -197,8 +201,7 @@ class Drawing:
             paint_band(painter, look, x, y, self.y_of(series.low))
 
     def _paint_marks(self, painter: QPainter) -> None:
-        """Each name stands beside its line, and moves on where another is in its way."""
-        plot = self.plot
+        plot, height = self.plot, self._line
         names: list[tuple[str, QRectF]] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(QPen(QColor(self._colours.ink), 1, Qt.PenStyle.DashLine))
@@ -206,23 +209,31 @@ class Drawing:
             x, width = float(self.x_of(value)), self._width_of(name) + 2
             if plot.left() <= x <= plot.right():
                 painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
-                left = x + 2 if x + 2 + width < plot.right() else x - 1 - width
-                box = QRectF(left, plot.top() + 1, width, self._line)
-                names.append((name, _clear_of(names, box, QPointF(0, self._line))))
+                tops = [plot.top() + 1 + row * height for row in range(len(self.figure.x_marks) + 1)]
+                boxes = [QRectF(left, top, width, height) for top in tops for left in (x + 2, x - 1 - width)]
+                names.append((name, self._clearest(boxes, names)))
         for name, value in self.figure.y_marks.items():
             y, width = float(self.y_of(value)), self._width_of(name) + 2
             if plot.top() <= y <= plot.bottom():
                 painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
-                top = y - 1 - self._line if y - self._line > plot.top() else y + 2
-                box = QRectF(plot.left() + 2, top, width, self._line)
-                names.append((name, _clear_of(names, box, QPointF(_KEY_WIDTH, 0))))
+                lefts = np.linspace(plot.left() + 2, plot.right() - 2 - width, _PLACES_ALONG_A_MARK)
+                boxes = [
+                    QRectF(left, top, width, height) for left in lefts for top in (y - 1 - height, y + 2)
+                ]
+                names.append((name, self._clearest(boxes, names)))
         painter.setPen(QColor(self._colours.ink))
         for name, box in names:
             painter.fillRect(box, theme.translucent(self._colours.paper, 0.7))
             painter.drawText(QPointF(box.left() + 1, self._baseline(box.top())), name)
 
+    def _clearest(self, boxes: list[QRectF], names: list[tuple[str, QRectF]]) -> QRectF:
+        """The place for a mark's name: in the plot, clear of the other names, and over the fewest values."""
+        x = self.x_of(np.concatenate([[], *(each.x for each in self.figure.series)]))
+        y = self.y_of(np.concatenate([[], *(each.y for each in self.figure.series)]))
 
-def _clear_of(names: list[tuple[str, QRectF]], box: QRectF, step: QPointF) -> QRectF:
-    while any(box.intersects(other) for _, other in names):
-        box = box.translated(step)
-    return box
+        def faults(box: QRectF) -> tuple[bool, bool, int]:
+            is_covered = (box.left() <= x) & (x <= box.right()) & (box.top() <= y) & (y <= box.bottom())
+            is_taken = any(box.intersects(other) for _, other in names)
+            return not self.plot.contains(box), is_taken, int(is_covered.sum())
+
+        return min(boxes, key=faults)

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtWidgets import QSplitter, QWidget
 
+from vadgui.explaining.inspection import Proposal
 from vadgui.gui.panels.why_figures import FigureStrip, LargeFigure
 from vadgui.gui.panels.why_proposals import ProposalTable
 from vadgui.gui.shell import Shell
@@ -14,12 +15,14 @@ _FOLLOW_PLAYHEAD_MS = 100
 _PLAYHEAD_RESTS_MS = 400
 _USUAL_SIZE = QSize(950, 230)
 _LEAST_SIZE = QSize(360, 120)
-_TEXT_WIDTH = 330
+_TEXT_WIDTH = 345
+_NO_PROPOSAL = "There is no proposal yet. Show the Why panel, and click a moment."
 
 
 class WhyPanel(QWidget):
     def __init__(self, shell: Shell, board: Scoreboard) -> None:
         super().__init__()
+        self._shell = shell
         self._workspace = workspace = shell.workspace
         self._in_view = False
         self.model = Why(workspace, board)
@@ -40,13 +43,20 @@ class WhyPanel(QWidget):
         self._follow_soon = soon(self, self.model.refresh, _FOLLOW_PLAYHEAD_MS)
         workspace.view.pointed.connect(self._follow_playhead)
         self.model.changed.connect(soon(self, self._show_answer))
-        self.table.chosen.connect(self.model.apply)
+        self.table.chosen.connect(self._apply)
         self.strip.picked.connect(self.model.go_to)
         self.strip.chosen.connect(self.enlarge)
         self.large.view.picked.connect(self.model.go_to)
         self.large.finished.connect(lambda: self.model.set_active(self._in_view))
         menu = shell.menus["Detectors"]
         shell.add(menu, "Show a &figure large", self.enlarge, "Shift+Y", when=lambda: workspace.runs.focus)
+        shell.add(
+            menu,
+            "Apply the cheapest proposal",
+            self._apply_cheapest,
+            "Alt+Y",
+            when=lambda: workspace.runs.focus,
+        )
         menu.addSeparator()
 
     def _lay_out(self) -> None:
@@ -87,6 +97,16 @@ class WhyPanel(QWidget):
         if index is not None:
             self.large.tabs.setCurrentIndex(index)
 
+    def _apply(self, proposal: Proposal) -> None:
+        if self.model.apply(proposal):
+            self._shell.say(f"{proposal}.")
+
+    def _apply_cheapest(self) -> None:
+        if cheapest := self.model.cheapest:
+            self._apply(cheapest)
+        else:
+            self._shell.say(self.status.text() if self._in_view and self.model.answer else _NO_PROPOSAL)
+
     def _follow_playhead(self) -> None:
         if self._workspace.view.playhead != self._playhead:
             self._playhead = self._workspace.view.playhead
@@ -101,6 +121,8 @@ class WhyPanel(QWidget):
         model = self.model
         if model.answer is None or model.message:
             return model.message if model.answer else ""
+        if model.searched and model.turns_selection and not model.proposals:
+            return "No decision parameter turns all this alone. Try a shorter selection, or a click."
         if model.searched:
             return "" if model.proposals else "No decision parameter turns it alone."
         if model.follows_playhead and self._resting.isActive():
@@ -112,8 +134,10 @@ class WhyPanel(QWidget):
         is_stale = answer is not None and not model.current
         heading, sentence, detail = "", model.message, ""
         if answer:
-            heading = f"{answer.run.title} at {clock(answer.time, 2)}" + (", updating…" if is_stale else "")
-            sentence = f"{answer.account.text} {answer.remark}".strip()
+            heading = f"{answer.run.title} at {clock(answer.time, 2)}"
+            if remark := "updating…" if is_stale else answer.remark:
+                heading += f": {remark}"
+            sentence = answer.account.text
             detail = answer.account.detail
             if not answer.figures and not detail:
                 detail = f"{answer.run.title} has no figures of its own."
@@ -127,7 +151,9 @@ class WhyPanel(QWidget):
         self.status.setText(self._status_text())
         self.status.setVisible(bool(self.status.text()))
         self.table.setVisible(answer is not None)
-        self.table.set_scored(self._workspace.labels.reference.labelled)
+        self.table.set_headings(
+            scored=self._workspace.labels.reference.labelled, selection=model.turns_selection
+        )
         self.table.show_proposals(model.proposals, model.cheapest)
         figures = answer.figures if answer else []
         self.strip.show_figures(figures, faded=is_stale)

@@ -3,24 +3,23 @@
 from collections.abc import Sequence
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtGui import QKeyEvent, QMouseEvent
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from vadgui.explaining.costs import change_text
 from vadgui.explaining.inspection import Proposal
 from vadgui.gui.widgets import new_signal, present, tip
 
-_FIRST_HEADING = "Click to turn it"
 _HELP = (
-    "Each value alone turns this moment's verdict. Beside it is what it changes over the whole recording. "
-    "The one that costs least is bold."
+    "Each value alone turns the verdict on this moment, or on nine tenths of the selection. Beside it is "
+    "what it changes over the whole recording. The one that costs least is bold."
 )
 
 
 def _cells(proposal: Proposal) -> list[str]:
     cost = proposal.cost
     changes = [cost.speech] if cost.misses is None else [cost.misses, cost.false_alarms or 0.0]
-    return [f"{proposal.parameter.label} {proposal.value_text}", *map(change_text, changes)]
+    return [f"{proposal.parameter.label} → {proposal.value_text}", *map(change_text, changes)]
 
 
 class ProposalTable(QTreeWidget):
@@ -46,11 +45,12 @@ class ProposalTable(QTreeWidget):
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setToolTip(tip(_HELP))
         self.itemClicked.connect(self._choose)
-        self.set_scored(True)
+        self.set_headings(scored=True, selection=False)
 
-    def set_scored(self, scored: bool) -> None:
+    def set_headings(self, *, scored: bool, selection: bool) -> None:
         """Without a reference, a cost is the change in the speech that is found."""
-        self.setHeaderLabels([_FIRST_HEADING, "Misses" if scored else "Speech", "False alarms"])
+        first = "Click to turn the selection" if selection else "Click to turn this moment"
+        self.setHeaderLabels([first, "Misses" if scored else "Speech", "False alarms"])
         self.setColumnHidden(2, not scored)
 
     def show_proposals(self, proposals: Sequence[Proposal], cheapest: Proposal | None) -> None:
@@ -61,7 +61,7 @@ class ProposalTable(QTreeWidget):
         for proposal in proposals[len(self.proposals) :]:
             cells = _cells(proposal)
             item = QTreeWidgetItem(self, cells)
-            help_text = tip(f"{cells[0]}: {proposal.cost}.\n{proposal.parameter.help}".strip())
+            help_text = tip(f"{proposal}.\n{proposal.parameter.help}".strip())
             for place in range(len(cells)):
                 item.setToolTip(place, help_text)
                 if place:
@@ -74,6 +74,9 @@ class ProposalTable(QTreeWidget):
 
     def _choose(self, item: QTreeWidgetItem) -> None:
         self.chosen.emit(self.proposals[self.indexOfTopLevelItem(item)])
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        """Its first click has acted, and the row under the pointer would now turn the verdict back."""
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         item = self.currentItem()
