@@ -22,8 +22,9 @@ from vadgui.dsp.roc import Roc
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
+from vadgui.scoring.error_map import error_map
 from vadgui.scoring.metrics import ERROR_KINDS, Tally, compare, without_collar
-from vadgui.scoring.tuning import error_map, measure, split_material, tune
+from vadgui.scoring.tuning import measure, split_material, tune
 
 
 def drawn(text):
@@ -137,8 +138,8 @@ def test_tuning_mends_a_bad_threshold_and_tests_on_other_material(case):
 
 
 def test_each_cell_of_a_map_is_that_setting(case):
-    base = configured("ltsv")
-    found = error_map([case], base, ["vote", "low_frequency"], "f1", 3, quietly)
+    base = configured("ltsv", vote=50, low_frequency=500)
+    found = error_map([case], base, {"vote": [1, 50], "low_frequency": [500, 2000, 4000]}, "f1", quietly)
     assert found.values[0, 1] == measure(
         [case], base.changed({"vote": 1, "low_frequency": 2000}), "f1", quietly
     )

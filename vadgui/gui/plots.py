@@ -46,7 +46,7 @@ class Plot(QWidget):
             self.item = self.canvas.getPlotItem()
             self.item.setMouseEnabled(False, False)
             self.item.hideButtons()
-            self.item.layout.setContentsMargins(0, 8, 10, 0)
+            self.item.layout.setContentsMargins(0, 8, 10, 3)
             self.canvas.setAntialiasing(True)
             self.canvas.scene().sigMouseClicked.connect(self._click)
             present(self.layout()).addWidget(self.canvas)

@@ -1,4 +1,4 @@
-"""Searching a detector's parameters, and mapping a metric over two of them."""
+"""Searching a detector's parameters."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -43,7 +43,7 @@ def measure(
     return total.figures()[metric]
 
 
-def _try(
+def try_measure(
     cases: Sequence[Case], configuration: Configuration, metric: str, progress: Progress
 ) -> float | None:
     """Some values do not go together, such as a band's edges in the wrong order."""
@@ -152,49 +152,10 @@ def tune(
         if (done := len(search.losses)) > trials:
             break
         if proposal not in search.losses:
-            value = _try(
+            value = try_measure(
                 tuning, proposal, metric, part(progress, done / (trials + 2), (done + 1) / (trials + 2))
             )
             search.record(proposal, math.inf if value is None else sign * value)
     old, new = (measure(held_out, each, metric, part(progress, 1, 1)) for each in (start, search.best))
     notes = notes_on(cases, search.best, part(progress, 1, 1))
     return Tuned(search.best, (before, sign * search.losses[search.best]), (old, new), text, notes)
-
-
-@dataclass(frozen=True, eq=False)
-class ErrorMap:
-    """`values[i, j]` is the metric at step i of the first parameter and step j of the second, or NaN."""
-
-    parameters: list[Parameter]
-    steps: list[list[Value]]
-    metric: str
-    values: np.ndarray
-    notes: list[str]
-    """On the material, and the detector's as it was set."""
-
-    def cell(self, i: int, j: int) -> dict[str, Value]:
-        return {
-            each.name: steps[k] for each, steps, k in zip(self.parameters, self.steps, (i, j), strict=True)
-        }
-
-
-def error_map(
-    cases: Sequence[Case],
-    base: Configuration,
-    names: Sequence[str],
-    metric: str,
-    size: int,
-    progress: Progress,
-) -> ErrorMap:
-    if len(parameters := chosen_parameters(base, names)) != 2:
-        raise VadguiError("a map needs two different parameters")
-    steps = [steps_of(each, size) for each in parameters]
-    values = np.full([len(each) for each in steps], np.nan)
-    result = ErrorMap(parameters, steps, metric, values, notes_on(cases, base, part(progress, 0, 0)))
-    # A parameter of the analysis changes slowest, so that each analysis is done once.
-    cells = sorted(np.ndindex(result.values.shape), key=lambda cell: cell[parameters[0].stage == "decide"])
-    for done, (i, j) in enumerate(cells):
-        step = part(progress, done / len(cells), (done + 1) / len(cells))
-        value = _try(cases, base.changed(result.cell(i, j)), metric, step)
-        result.values[i, j] = np.nan if value is None else value
-    return result

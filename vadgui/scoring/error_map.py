@@ -1,0 +1,87 @@
+"""A metric over two of a detector's parameters, around the setting that it has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.parameters import Parameter, Value
+from vadgui.dsp.blocks import Progress, part
+from vadgui.errors import VadguiError
+from vadgui.scoring.cases import Case, notes_on
+from vadgui.scoring.metrics import METRICS
+from vadgui.scoring.tuning import chosen_parameters, try_measure
+
+_SHARE_OF_SCALE = 0.4  # our choice: with nine steps, each is a twentieth of the slider
+
+
+def range_around(parameter: Parameter, value: Value) -> tuple[float, float]:
+    """A part of a number's scale that holds `value`. For "auto" it is all of the scale."""
+    if isinstance(value, str):
+        return parameter.low, parameter.high
+    middle = parameter.position(min(max(value, parameter.low), parameter.high))
+    first = min(max(middle - _SHARE_OF_SCALE / 2, 0), 1 - _SHARE_OF_SCALE)
+    low, high = parameter.at(first), parameter.at(first + _SHARE_OF_SCALE)
+    return (low, high) if low < high else (parameter.low, parameter.high)
+
+
+def steps_between(parameter: Parameter, low: float, high: float, count: int, present: Value) -> list[Value]:
+    """About `count` values, evenly spread along the scale. The `present` one is always among them.
+
+    Within the range it takes the place of the nearest inner step; otherwise it is added.
+    """
+    if low >= high:
+        raise VadguiError(f"{parameter.label}: the range must rise, not run from {low:g} to {high:g}")
+    positions = np.linspace(parameter.position(low), parameter.position(high), count)[1:-1].tolist()
+    if isinstance(present, str):
+        return [present, *sorted({low, *map(parameter.at, positions), high})]
+    if low < present < high and positions:
+        positions.remove(min(positions, key=lambda each: abs(each - parameter.position(present))))
+    return [*sorted({low, *map(parameter.at, positions), high, present})]
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorMap:
+    """`values[i, j]` is the metric at step i of the first parameter and step j of the second, or NaN."""
+
+    parameters: list[Parameter]
+    steps: list[list[Value]]
+    metric: str
+    values: np.ndarray
+    start: tuple[int, int]
+    """The cell of the setting that the map was made from."""
+    notes: list[str]
+    """On the material, and the detector's as it was set."""
+
+    @property
+    def best(self) -> float:
+        pick = np.nanmax if METRICS[self.metric].higher_is_better else np.nanmin
+        return float(pick(self.values))
+
+    def cell(self, i: int, j: int) -> dict[str, Value]:
+        return {
+            each.name: steps[k] for each, steps, k in zip(self.parameters, self.steps, (i, j), strict=True)
+        }
+
+
+def error_map(
+    cases: Sequence[Case],
+    base: Configuration,
+    steps: Mapping[str, list[Value]],
+    metric: str,
+    progress: Progress,
+) -> ErrorMap:
+    """`steps` has the values of two parameters, by name. Each list holds the value that `base` has."""
+    parameters = chosen_parameters(base, list(steps))
+    i, j = (values.index(base.settings[name]) for name, values in steps.items())
+    values = np.full([len(each) for each in steps.values()], np.nan)
+    notes = notes_on(cases, base, part(progress, 0, 0))
+    result = ErrorMap(parameters, list(steps.values()), metric, values, (i, j), notes)
+    # A parameter of the analysis changes slowest, so that each analysis is done once.
+    cells = sorted(np.ndindex(result.values.shape), key=lambda cell: cell[parameters[0].stage == "decide"])
+    for done, (i, j) in enumerate(cells):
+        step = part(progress, done / len(cells), (done + 1) / len(cells))
+        value = try_measure(cases, base.changed(result.cell(i, j)), metric, step)
+        result.values[i, j] = np.nan if value is None else value
+    return result
