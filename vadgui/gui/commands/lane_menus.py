@@ -6,6 +6,7 @@ from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QMenu
 
 from vadgui.gui.lanes.lane import Lane
+from vadgui.gui.lanes.maps import MapLane
 from vadgui.gui.lanes.reference import ReferenceLane
 from vadgui.gui.lanes.run_lane import RunLane
 from vadgui.gui.lanes.spectrogram import Spectrogram
@@ -21,6 +22,7 @@ _SEGMENT = ("Mark speech", "Type the text", "Times and text", "Split", "Merge", 
 _POINT = ("Add a point", "Type the text", "Times and text", "Clear")
 _MARKS = ("Mark or unmark checked", "Mark or unmark ignored")
 _TIER = ("Fold or unfold the tier", "Rename the tier", "Delete the tier", "Add a tier")
+_MAPS = ("Show the detector's maps", "Show the true noise")
 _DETECTOR = (
     "Pin or unpin the result",
     "Duplicate",
@@ -57,14 +59,16 @@ def _groups(lane: Lane) -> list[_Group]:
             (*_SEGMENT, "Move the segment to"),
             ("Count the tier as speech", "The tier's channel", *_TIER),
         ]
+    if isinstance(lane, MapLane):
+        return [(*_MAPS, "Spectrogram")]
     if isinstance(lane, RunLane):
-        return [("Start from detector",), _DETECTOR]
+        return [("Start from detector",), _MAPS, _DETECTOR]
     if isinstance(lane, PinnedVerdicts):
         return [("Pin or unpin the result",)]
     if isinstance(lane, Waveform):
         return [("Mark speech", *_MARKS), ("Use the selection as the noise sample", "Channel")]
     if isinstance(lane, Spectrogram):
-        return [("Mark speech", *_MARKS), ("Show pitch", "Show intensity", "Spectrogram")]
+        return [("Mark speech", *_MARKS), ("Show pitch", "Show intensity", "Spectrogram"), _MAPS]
     return [("Fit",)]
 
 

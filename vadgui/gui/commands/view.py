@@ -6,6 +6,7 @@ from functools import partial
 from PyQt6.QtGui import QActionGroup
 
 from vadgui.gui import theme
+from vadgui.gui.commands.maps import MapCommands
 from vadgui.gui.dialogs.spectrogram import SpectrogramDialog
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
@@ -36,6 +37,7 @@ class ViewCommands:
         add(menu, "&Spectrogram…", self.spectrogram.show, "Ctrl+G")
         self._pitch = add(menu, "Show pit&ch", self._choose_contours, "Shift+P", checked=False)
         self._intensity = add(menu, "Show i&ntensity", self._choose_contours, "Shift+I", checked=False)
+        self._maps = MapCommands(shell, menu)
         view.styled.connect(self._tick_contours)
         shell.workspace.opened.connect(self._tick_contours)
         themes, group = present(menu.addMenu("&Theme")), QActionGroup(menu)

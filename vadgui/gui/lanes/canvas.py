@@ -203,13 +203,15 @@ class Canvas:
         right: bool = False,
         middle: bool = False,
         backed: bool = True,
-    ) -> None:
-        """A legend on a backing: each text with a dash of its colour."""
+        line: int = 0,
+    ) -> list[QRectF]:
+        """A legend on a backing: each text with a dash of its colour. Returns where each stands."""
         painter, metrics = self.painter, self.painter.fontMetrics()
-        widths = [metrics.horizontalAdvance(text) + (22 if colour else 8) for text, colour in entries]
+        widths = [self.caption_width(*entry) for entry in entries]
         width, height = min(sum(widths), self.area.width() - 4), metrics.height()
         x = self.area.right() - 2 - width if right else self.area.left() + 2
-        y = self.area.center().y() - height / 2 if middle else self.area.top() + 1
+        y = self.area.center().y() - height / 2 if middle else self.area.top() + 1 + line * height
+        places = []
         painter.fillRect(QRectF(x, y, width, height), theme.translucent(self.theme.paper, 0.7 * backed))
         painter.setPen(QColor(self.theme.ink))
         for (text, colour), each in zip(entries, widths, strict=True):
@@ -219,4 +221,9 @@ class Canvas:
                 metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(width)) if each > width else text
             )
             painter.drawText(QPointF(x + (18 if colour else 4), y + metrics.ascent()), shown)
+            places.append(QRectF(x, y, each, height))
             x += each
+        return places
+
+    def caption_width(self, text: str, colour: QColor | None) -> int:
+        return self.painter.fontMetrics().horizontalAdvance(text) + (22 if colour else 8)

@@ -1,23 +1,35 @@
-"""What the lanes of a detector share: its colour, and saying when a result is not the current one."""
+"""What the lanes of a detector share: its colour, its note, and saying when a result is out of date."""
 
-from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QColor, QMouseEvent
+from collections.abc import Iterable
+
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent
+from PyQt6.QtWidgets import QToolTip
 
 from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Canvas
 from vadgui.gui.lanes.lane import Lane
+from vadgui.gui.widgets import tip
 from vadgui.workspace.outcome import Outcome
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
-_DIM_AFTER_MS = 200
+DIM_AFTER_MS = 200
+_NOTE_SHARE_OF_LABELS = 0.4
+"""Of the width of a lane of labels, where a note hides what lies under it."""
 
 
 class RunLane(Lane):
+    can_carry_note = True
+
     def __init__(self, workspace: Workspace, key: str, run: Run) -> None:
         super().__init__(workspace, key, run.title)
         self.run = run
         self.subject = run
+        self.carries_note = False
+        self.legend_tips: list[tuple[QRectF, str]] = []
+        """Each part of the legend as it was last drawn, and the plain text that explains it."""
+        self.note_place = QRectF()
         self._seen: Outcome | None = None
         self._grace = QTimer(self)
         self._grace.setSingleShot(True)
@@ -36,7 +48,7 @@ class RunLane(Lane):
         if self.run.current:
             self._grace.stop()
         elif self._was_current or self.run.outcome is not self._seen:
-            self._grace.start(_DIM_AFTER_MS)
+            self._grace.start(DIM_AFTER_MS)
         self._was_current, self._seen = self.run.current, self.run.outcome
         self.invalidate()
 
@@ -46,6 +58,16 @@ class RunLane(Lane):
     def has_focus_run(self) -> bool:
         return self.run is self.workspace.runs.focus
 
+    def problem(self) -> str:
+        return self.run.problem
+
+    def is_faded(self) -> bool:
+        """While it has a `state`."""
+        return not self.run.preview and not self._grace.isActive()
+
+    def note(self) -> str:
+        return " ".join(self.shown.result.note.split()) if self.shown and self.carries_note else ""
+
     def state(self) -> str:
         run = self.run
         if run.current or run.problem:
@@ -53,12 +75,47 @@ class RunLane(Lane):
         return "provisional" if run.preview else "updating…" if run.outcome else "analysing…"
 
     def draw_state(self, canvas: Canvas) -> None:
+        self._draw_note(canvas)
         if state := self.state():
-            if not self.run.preview and not self._grace.isActive():
+            if self.is_faded():
                 canvas.painter.fillRect(canvas.area, theme.translucent(canvas.theme.paper, 0.65))
-            colour = QColor(canvas.theme.miss) if self.run.problem else None
-            canvas.caption([(state, colour)], right=not self.run.problem, middle=not self.grows)
+            colour = QColor(canvas.theme.miss) if self.problem() else None
+            canvas.caption([(state, colour)], right=not self.problem(), middle=not self.grows)
+
+    def _draw_note(self, canvas: Canvas) -> None:
+        """At the lower right. What does not fit is in its tooltip."""
+        self.note_place = QRectF()
+        if not self.note():
+            return
+        area = canvas.area
+        text, width = canvas.fitted(
+            self.note(), area.width() * (1 if self.grows else _NOTE_SHARE_OF_LABELS) - 12
+        )
+        height = canvas.painter.fontMetrics().height()
+        top = area.bottom() - height - 1 if self.grows else area.center().y() - height / 2
+        self.note_place = QRectF(area.right() - width - 10, top, width + 8, height)
+        canvas.painter.fillRect(self.note_place, theme.translucent(canvas.theme.notice, 0.9))
+        canvas.painter.setPen(QColor(canvas.theme.ink))
+        canvas.painter.drawText(self.note_place, Qt.AlignmentFlag.AlignCenter, text)
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QHelpEvent):
+            for place, text in (*self.legend_tips, (self.note_place, self.note())):
+                if place.contains(QPointF(event.pos())):
+                    QToolTip.showText(event.globalPos(), tip(text), self, place.toRect())
+                    return True
+        return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         super().mousePressEvent(event)
         self.workspace.runs.set_focus(self.run)
+
+
+def hand_out_notes(lanes: Iterable[Lane]) -> None:
+    """Each run's note stands once, in the topmost of its lanes that can carry it."""
+    served: set[Run] = set()
+    for lane in lanes:
+        if isinstance(lane, RunLane) and lane.can_carry_note:
+            lane.carries_note = lane.run not in served
+            lane.invalidate()
+            served.add(lane.run)

@@ -36,6 +36,11 @@ def colour_table(name: str) -> np.ndarray:
     return 0xFF000000 | red << 16 | green << 8 | blue
 
 
+def top_hz(workspace: Workspace) -> float:
+    """The highest frequency that is shown."""
+    return min(workspace.view.spectrogram.top_hz, (workspace.audio.sample_rate or 16000) / 2)
+
+
 def _shades(levels: np.ndarray, peak: float, range_db: float) -> np.ndarray:
     """255 lies 8 dB under the top of the waveform's axis. No colours are spent far below the noise."""
     brightest = 20 * math.log10(peak) - 8
@@ -68,7 +73,7 @@ class Spectrogram(Lane):
         self.workspace.jobs.drop("spectrogram")
 
     def _top_hz(self) -> float:
-        return min(self.view.spectrogram.top_hz, (self.workspace.audio.sample_rate or 16000) / 2)
+        return top_hz(self.workspace)
 
     def axis(self) -> Axis:
         return Axis(0, self._top_hz() / 1000)

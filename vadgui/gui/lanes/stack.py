@@ -10,9 +10,10 @@ from PyQt6.QtWidgets import QFrame, QScrollArea, QSplitter, QSplitterHandle, QWi
 
 from vadgui.gui.lanes.canvas import Canvas
 from vadgui.gui.lanes.lane import GUTTER, Lane
+from vadgui.gui.lanes.maps import MapLanes
 from vadgui.gui.lanes.navigation import Overview, Ruler
 from vadgui.gui.lanes.reference import ReferenceLane
-from vadgui.gui.lanes.run_lane import RunLane
+from vadgui.gui.lanes.run_lane import RunLane, hand_out_notes
 from vadgui.gui.lanes.scroll_bar import TimeScrollBar
 from vadgui.gui.lanes.spectrogram import Spectrogram
 from vadgui.gui.lanes.tier import TierLane
@@ -94,6 +95,7 @@ class LaneStack(QWidget):
         )
         self.spectrogram = Spectrogram(workspace, "spectrogram", "Spectrum")
         self.waveform = Waveform(workspace, "waveform", "Waveform")
+        self._maps = MapLanes(workspace)
         self._fixed: list[Lane] = [self.waveform, self.spectrogram, self.reference]
         self._splitter, self._scroller = _PlainSplitter(Qt.Orientation.Vertical), QScrollArea()
         self._splitter.setChildrenCollapsible(False)
@@ -228,7 +230,9 @@ class LaneStack(QWidget):
                 make = partial(PinnedVerdicts, workspace, key := f"pinned/{run.title}", run)
                 labels.append(Entry(key, f"{run.title}, pinned", True, make))
         tiers = self._tier_entries()
+        maps = [Entry(*each) for each in self._maps.offered()]
         room = (self._scroller.height() - 170 - 27 * (len(labels) + len(tiers))) // _ROOM_FOR_A_PLOT
+        room -= sum(each.shown for each in maps)
         plots: dict[Run, list[Entry]] = {}
         for run in workspace.runs.recent:
             outcome = run.preview or run.outcome
@@ -242,7 +246,7 @@ class LaneStack(QWidget):
                 )
         sound = [Entry("waveform", "Waveform", True, lambda: self.waveform)]
         sound.append(Entry("spectrogram", "Spectrogram", True, lambda: self.spectrogram))
-        ordered = [*sound, *(entry for run in workspace.runs for entry in plots.get(run, [])), *labels]
+        ordered = [*sound, *maps, *(entry for run in workspace.runs for entry in plots.get(run, [])), *labels]
         return [Entry(each.key, each.title, shown.get(each.key, each.shown), each.make) for each in ordered]
 
     def _arrange(self) -> None:
@@ -277,6 +281,7 @@ class LaneStack(QWidget):
                 lane.invalidate()
                 lane.show()
         self.lanes = lanes
+        hand_out_notes(lanes)
         self._share_heights()
 
     def _share_heights(self) -> None:

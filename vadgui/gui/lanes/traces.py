@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent
 
 from vadgui.detectors.configuration import parameters_of
@@ -16,6 +16,30 @@ from vadgui.gui.lanes.run_lane import RunLane
 from vadgui.workspace.outcome import Curve, Plot
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
+
+
+def _title_of(curve: Curve) -> str:
+    return curve.trace.title or curve.name.replace("_", " ")
+
+
+def _help_on(curve: Curve) -> str:
+    """With the name that the trace has in exports and in the Python interface."""
+    heading = f"{curve.trace.title} ({curve.name})" if curve.trace.title else curve.name
+    return f"{heading}\n{curve.trace.help}".strip()
+
+
+def _draw_legend(canvas: Canvas, legend: list[tuple[str, QColor | None]]) -> list[QRectF]:
+    """On as many lines as it needs. Returns where each entry stands."""
+    lines: list[list[tuple[str, QColor | None]]] = []
+    room = 0.0
+    for entry in legend:
+        width = canvas.caption_width(*entry)
+        if width > room:
+            lines.append([])
+            room = canvas.area.width() - 4
+        lines[-1].append(entry)
+        room -= width
+    return [place for number, line in enumerate(lines) for place in canvas.caption(line, line=number)]
 
 
 class Traces(RunLane):
@@ -58,10 +82,11 @@ class Traces(RunLane):
         ]
 
     def draw(self, canvas: Canvas) -> None:
+        self.legend_tips = []
         if (plot := self.plot) and (axis := self.axis()) and (outcome := self.shown):
             legend: list[tuple[str, QColor | None]] = []
             for curve, colour in zip(plot.curves, self.curve_colours(plot), strict=True):
-                name = curve.name.replace("_", " ")
+                name = _title_of(curve)
                 if (value := self._parameter_value(curve)) is not None:
                     ys = canvas.y(axis, np.full(2, value))
                     canvas.line(np.array([canvas.start, canvas.end]), ys, colour, smooth=True, dashed=True)
@@ -72,7 +97,8 @@ class Traces(RunLane):
                     times = np.asarray(curve.trace.times)[places] + outcome.start
                     canvas.envelope(times, canvas.y(axis, lows), canvas.y(axis, highs), colour)
                 legend.append((name, colour))
-            canvas.caption(legend)
+            places = _draw_legend(canvas, legend)
+            self.legend_tips = list(zip(places, map(_help_on, plot.curves), strict=True))
         self.draw_state(canvas)
 
     def readout(self, time: float, y: float | None) -> str:
@@ -88,7 +114,7 @@ class Traces(RunLane):
             times, wanted = curve.trace.times, time - outcome.start
             after = min(int(np.searchsorted(times, wanted)), len(times) - 1)
             index = after - 1 if after and wanted - times[after - 1] < times[after] - wanted else after
-            parts.append(f"{curve.name.replace('_', ' ')} {curve.envelope.values[index]:.3g}")
+            parts.append(f"{_title_of(curve)} {curve.envelope.values[index]:.3g}")
         return ", ".join(parts)
 
     def y_of(self, value: float) -> float:
