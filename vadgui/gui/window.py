@@ -28,6 +28,7 @@ from vadgui.gui.commands.view import ViewCommands
 from vadgui.gui.docks import Docks, Panel, Place
 from vadgui.gui.panels.curves import CurvesPanel
 from vadgui.gui.panels.detectors import DetectorsPanel
+from vadgui.gui.panels.errors import ErrorsPanel
 from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.panels.noise import NoisePanel
 from vadgui.gui.panels.parameters import ParametersPanel
@@ -113,6 +114,7 @@ class Window(QMainWindow):
         self.board = Scoreboard(workspace)
         self.scores, self.curves = ScoresPanel(shell, self.board), CurvesPanel(shell, self.board)
         self.why = WhyPanel(shell, self.board)
+        self.errors = ErrorsPanel(shell, self.board)
         self.experiments = ExperimentCommands(shell, self.board, lambda: self.files.paths)
         self.opening.undecided.connect(self.importing.choose)
         self.opening.labels.undecided.connect(self.importing.choose)
@@ -140,6 +142,7 @@ class Window(QMainWindow):
             Panel("Segments", self.segments, Place.SIDE),
             Panel("Scores", self.scores, Place.FOOT),
             Panel("Why", self.why, Place.DRAWER),
+            Panel("Errors", self.errors, Place.DRAWER),
             Panel("Curves", self.curves, Place.DRAWER),
         ]
 
@@ -160,6 +163,7 @@ class Window(QMainWindow):
         self.docks["Curves"].visibilityChanged.connect(self.curves.plot.setVisible)
         self.docks["Why"].visibilityChanged.connect(self.why.set_in_view)
         self.detectors.opened.connect(self.docks["Parameters"].raise_)
+        self.docks["Errors"].visibilityChanged.connect(self.errors.set_in_view)
         self.files.listed.connect(self.docks["Files"].raise_)
         self.resize((present(self.screen()).availableSize() - _FRAME).boundedTo(_ROOMY))
         if self.settings.contains("geometry"):
