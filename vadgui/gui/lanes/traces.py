@@ -97,8 +97,8 @@ class Traces(RunLane):
                     times = np.asarray(curve.trace.times)[places] + outcome.start
                     canvas.envelope(times, canvas.y(axis, lows), canvas.y(axis, highs), colour)
                 legend.append((name, colour))
-            places = _draw_legend(canvas, legend)
-            self.legend_tips = list(zip(places, map(_help_on, plot.curves), strict=True))
+            boxes = _draw_legend(canvas, legend)
+            self.legend_tips = list(zip(boxes, map(_help_on, plot.curves), strict=True))
         self.draw_state(canvas)
 
     def readout(self, time: float, y: float | None) -> str:
