@@ -190,6 +190,10 @@ FLAGS = {
         "--labels --metric --collar --detector --preset --set --plugin --parameter --trials --output "
         f"--channel {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
+    "train": (
+        "--labels --detector --preset --set --plugin --output "
+        f"--channel {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}"
+    ),
     "sweep": (
         "--labels --metric --collar --detector --plugin --output --per-file --report --workers --scheduler "
         f"--channel {NOISE_FLAGS} {LABEL_FLAGS} {AUDIO_FLAGS}"
@@ -216,6 +220,7 @@ REPEATABLE_FLAGS = {
     "convert": "--speech --non-speech",
     "score": "--speech --non-speech",
     "tune": "--set --plugin --parameter --speech --non-speech",
+    "train": "--set --plugin --speech --non-speech",
     "sweep": "--detector --noise --snr --plugin --speech --non-speech",
 }
 # The least that each command takes, and its other counts of files.
@@ -236,6 +241,7 @@ COMMAND_LINES = [
     ("score", "talk.txt found.txt --duration 10"),
     ("tune", "talk.flac -d ltsv"),
     ("tune", "talk.flac folder -d ltsv"),
+    ("train", "talk.flac folder -d mmc -o model.json"),
     ("sweep", "talk.flac -o table.csv"),
     ("sweep", "talk.flac folder --snr -5,5 -o table.csv"),
 ]

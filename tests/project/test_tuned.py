@@ -49,7 +49,7 @@ def test_a_damaged_file_is_put_aside_and_reported_once(tmp_path, good, bad):
 
 
 def test_a_newer_file_is_left_alone(tmp_path):
-    text = SAMPLE.read_text().replace('"version": 1', '"version": 2')
+    text = SAMPLE.read_text().replace('"version": 1', '"version": 3')
     (tmp_path / NAME).write_text(text)
     file = TunedFile(tmp_path)
     file.add(Change("sohn", True))

@@ -178,8 +178,12 @@ def load_cases(
     reading: Reading = AS_SAVED,
     *,
     allow_rule: bool = True,
+    note_rule: bool = True,
 ) -> tuple[list[Case], list[str]]:
-    """The files in memory, up to `MOST_TUNING_SECONDS` of them, and notes on those that are left out."""
+    """The files in memory, up to `MOST_TUNING_SECONDS` of them, and notes on those that are left out.
+
+    `note_rule` is off for work that reads no labels, to which the energy rule's make no difference.
+    """
     cases: list[Case] = []
     notes: list[str] = []
     unlabelled: list[str] = []
@@ -197,7 +201,7 @@ def load_cases(
         except (VadguiError, OSError) as error:
             notes.append(left_out(path, error))
         else:
-            if loaded.by_rule:
+            if loaded.by_rule and note_rule:
                 unlabelled.append(path.name)
     if not cases:
         raise nothing_to_score(notes)

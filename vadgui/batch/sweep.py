@@ -12,6 +12,7 @@ from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.batch.corpus import Labelled, Reading, left_out, load_labelled, noise_for
 from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.model import Model
 from vadgui.detectors.parameters import Value
 from vadgui.detectors.registry import find_detector, load_plugin
 from vadgui.dsp.cache import Cache
@@ -24,8 +25,8 @@ from vadgui.scoring.table import Row, noise_name
 _JOURNAL_VERSION = 3
 _KEY_DIGITS = 24
 
-TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...]]
-"""A detector's title, its id and its parameters' values, as plain data that another process can take."""
+TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...], Model | None]
+"""A detector's title, id, parameters' values and model, as plain data that another process can take."""
 
 
 def _as_json(value: object) -> list[str] | str:
@@ -49,7 +50,9 @@ class Task:
     @property
     def key(self) -> str:
         """The task's name in the journal. It changes with any field, the release and the journal's form."""
-        description = json.dumps([__version__, _JOURNAL_VERSION, asdict(self)], default=_as_json)
+        detectors = [(*named, model and (model.digest, model.values)) for *named, model in self.detectors]
+        fields = asdict(replace(self, detectors=())) | {"detectors": detectors}
+        description = json.dumps([__version__, _JOURNAL_VERSION, fields], default=_as_json)
         return hashlib.sha256(description.encode()).hexdigest()[:_KEY_DIGITS]
 
 
@@ -91,7 +94,9 @@ def plan(
     plugins: Sequence[Path],
 ) -> list[Task]:
     """A task for each recording in each noise. `configurations` holds the detectors by title."""
-    detectors = tuple((title, each.detector.id, each.values) for title, each in configurations.items())
+    detectors = tuple(
+        (title, each.detector.id, each.values, each.model) for title, each in configurations.items()
+    )
     plugin_paths = tuple(plugin.absolute() for plugin in plugins)
     labels = reading.labels.absolute() if reading.labels else None
     tasks = []
@@ -138,11 +143,11 @@ def perform(task: Task) -> Done:
     done = Done(tallies={}, problems=[], by_rule=loaded.by_rule)
     # One thread each: the workers share the cores, and rounding then does not depend on their number.
     with threadpool_limits(1):
-        for title, detector_id, values in task.detectors:
+        for title, detector_id, values, model in task.detectors:
             try:
-                detector = find_detector(detector_id)
-                done.models[title] = detector.model_version()
-                done.tallies[title], notes = case.tally_and_notes(Configuration(detector, values))
+                configuration = Configuration(find_detector(detector_id), values, model)
+                done.models[title] = configuration.model_version()
+                done.tallies[title], notes = case.tally_and_notes(configuration)
             except (Exception, SystemExit) as error:
                 done.problems.append(f"{task.path}: left out for {title}: {describe(error)}")
             else:

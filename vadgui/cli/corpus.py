@@ -1,4 +1,4 @@
-"""What `tune` and `sweep` share: the files that they take, and their progress bar."""
+"""What `tune`, `train` and `sweep` share: the files that they take, and their progress bar."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,12 +11,16 @@ from vadgui.errors import VadguiError
 from vadgui.scoring.metrics import METRICS
 
 
-def add_corpus(parser: options.Parser, metric_use: str) -> None:
+def add_recordings(parser: options.Parser) -> None:
     parser.add_argument(
         "paths", nargs="+", type=Path, metavar="AUDIO|FOLDER",
         help="each recording's reference is its project or the labels of its name, or else the energy rule's",
     )  # fmt: skip
     parser.add_argument("--labels", type=Path, metavar="FILE", help="the reference, for a single recording")
+
+
+def add_corpus(parser: options.Parser, metric_use: str) -> None:
+    add_recordings(parser)
     parser.add_argument(
         "--metric",
         choices=list(METRICS),

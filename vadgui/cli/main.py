@@ -17,6 +17,7 @@ COMMANDS = {
     "convert": "convert labels from one format to another",
     "score": "score labels against a reference",
     "tune": "search for a detector's best parameters",
+    "train": "train a detector on some recordings, to apply it to others",
     "sweep": "score detectors over files, noises and SNRs",
 }
 

@@ -17,7 +17,7 @@ def made_by(configuration: Configuration) -> dict[str, object]:
         "vadgui": __version__,
         "detector": configuration.detector.id,
         "parameters": configuration.settings,
-        "model": configuration.detector.model_version() or None,
+        "model": configuration.model_version() or None,
     }
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from vadgui.detectors.contract import Detector
+from vadgui.detectors.contract import Detector, Trainable
+from vadgui.detectors.model import Model
 from vadgui.detectors.parameters import TIDYING, Parameter, Settings, Value
 from vadgui.errors import VadguiError
 
@@ -24,6 +25,8 @@ class Configuration:
 
     detector: Detector
     values: tuple[tuple[str, Value], ...]
+    model: Model | None = None
+    """What a `Trainable` detector applies, in place of fitting itself to each recording."""
 
     @classmethod
     def preset(cls, detector: Detector, name: str = "default") -> "Configuration":
@@ -48,7 +51,20 @@ class Configuration:
 
     @property
     def uses_reference(self) -> bool:
-        return self.detector.uses_reference(self.settings)
+        return self.model is None and self.detector.uses_reference(self.settings)
+
+    def model_version(self) -> str:
+        """Names the trained model, or else what the detector itself depends on."""
+        return self.model.version if self.model else self.detector.model_version()
+
+    def with_model(self, model: Model | None) -> "Configuration":
+        """Raises `VadguiError` unless the detector can apply it."""
+        if model:
+            if model.detector != self.detector.id or not isinstance(self.detector, Trainable):
+                raise VadguiError(f"{self.detector.id} cannot use a model of {model.detector}")
+            self.detector.settings_of(model)
+            self.detector.check_model(model)
+        return replace(self, model=model)
 
     def changed(self, changes: Mapping[str, object]) -> "Configuration":
         parameters = parameters_of(self.detector)
@@ -62,7 +78,7 @@ class Configuration:
                 settings[name] = parameters[name].check(value)
             except VadguiError as error:
                 raise VadguiError(f"{self.detector.id}: {error}") from None
-        return Configuration(self.detector, tuple(settings.items()))
+        return replace(self, values=tuple(settings.items()))
 
     def moved_to(self, detector: Detector) -> "Configuration":
         """For a plugin that was loaded again: the values that its new version still takes."""

@@ -100,6 +100,11 @@ class Model:
         return model
 
 
+def stored_model(entries: Mapping[str, object]) -> Model | None:
+    """The model among a stored detector's `entries`, if it has one."""
+    return Model.from_json(entries["model"]) if "model" in entries else None
+
+
 def _stored_array(name: str, stored: object) -> _Array:
     entries = expect(stored, dict)
     shape = tuple(expect(length, int) for length in expect(entries["shape"], list))

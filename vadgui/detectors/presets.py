@@ -1,15 +1,17 @@
-"""Preset files: one detector's settings, as versioned JSON."""
+"""Preset files: one detector's settings and perhaps its trained model, as versioned JSON."""
 
 from pathlib import Path
 
 from vadgui import storage
 from vadgui.detectors.configuration import Configuration, preset_names
 from vadgui.detectors.contract import Detector
+from vadgui.detectors.model import stored_model
 from vadgui.detectors.registry import find_detector
 from vadgui.errors import VadguiError
 
 FORMAT = "vadgui-preset"
-VERSION = 1
+VERSION = 2
+"""Version 2 has a model, which an older release would pass over. A preset without one is written as 1."""
 
 
 def save_preset(path: Path, configuration: Configuration, origin: dict[str, object] | None = None) -> None:
@@ -20,13 +22,16 @@ def save_preset(path: Path, configuration: Configuration, origin: dict[str, obje
     content: dict[str, object] = {"detector": configuration.detector.id, "parameters": configuration.settings}
     if origin:
         content["made_by"] = origin
-    storage.store(path, FORMAT, VERSION, content)
+    if configuration.model:
+        content["model"] = configuration.model.to_json()
+    storage.store(path, FORMAT, VERSION if configuration.model else 1, content)
 
 
 def load_preset(path: Path) -> Configuration:
     with storage.reading(path, FORMAT, VERSION) as document:
         detector = find_detector(storage.expect(document["detector"], str))
-        return Configuration.restored(detector, storage.expect(document["parameters"], dict))
+        configuration = Configuration.restored(detector, storage.expect(document["parameters"], dict))
+        return configuration.with_model(stored_model(document))
 
 
 def find_preset(detector: Detector, name: str) -> Configuration:

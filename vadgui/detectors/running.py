@@ -27,6 +27,7 @@ from vadgui.detectors.contract import (
 )
 from vadgui.detectors.parameters import Settings
 from vadgui.detectors.plugins import failure
+from vadgui.detectors.presets import find_preset
 from vadgui.detectors.registry import BUILT_IN, find_detector
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.cache import Cache
@@ -97,7 +98,8 @@ def analysis_key(configuration: Configuration, hints: Hints) -> Hashable:
     """All that an analysis depends on, besides the samples."""
     labels = hints.reference if configuration.uses_reference else None
     digest = None if labels is None else hashlib.blake2b(labels.tobytes()).digest()
-    return configuration.detector, configuration.analysis_values, hints.noise_range, digest, hints.memory
+    method = configuration.detector, configuration.analysis_values, configuration.model
+    return *method, hints.noise_range, digest, hints.memory
 
 
 @contextmanager
@@ -147,6 +149,7 @@ def signal_of(
         _sharing(source, rate, hints, progress),
         run_other,
         hints.start,
+        configuration.model,
     )
 
 
@@ -262,10 +265,10 @@ def detect(
 ) -> Result:
     """Find the speech in mono float `samples` with the detector of that id.
 
-    `parameters` override the `preset`. `noise_range` is a stretch of noise alone, in seconds, for the noise
-    model to start from. Bad input raises `VadguiError`.
+    `parameters` override the `preset`, which is a name or a preset file. `noise_range` is a stretch of noise
+    alone, in seconds, for the noise model to start from. Bad input raises `VadguiError`.
     """
-    configuration = Configuration.preset(find_detector(detector), preset).changed(parameters)
+    configuration = find_preset(find_detector(detector), str(preset)).changed(parameters)
     if noise_range is not None:
         noise_range = float(noise_range[0]), float(noise_range[1])
     return run(_source(samples, sample_rate), configuration, Hints(noise_range))

@@ -10,6 +10,7 @@ from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding, RawFormat
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.audio.noise import KINDS
 from vadgui.detectors.contract import Memory
+from vadgui.detectors.model import Model, stored_model
 from vadgui.detectors.parameters import Settings
 from vadgui.files import EXAMPLES
 from vadgui.labels.document import Document
@@ -55,6 +56,7 @@ class StoredRun:
     memory: Memory = field(default=(), compare=False)
     scores: FrameScores | None = None
     """For a lane that was read from a file of scores."""
+    model: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -124,8 +126,17 @@ def _source_to_json(source: LabelSource, project: Path) -> dict[str, Any]:
 
 
 def _run_to_json(run: StoredRun) -> dict[str, object]:
-    stored = {"id": run.id, "title": run.title, "parameters": run.parameters, "memory": run.memory}
-    return {**stored, "scores": scores_to_json(run.scores)} if run.scores else dict(stored)
+    stored: dict[str, object] = {
+        "id": run.id,
+        "title": run.title,
+        "parameters": run.parameters,
+        "memory": run.memory,
+    }
+    if run.scores:
+        stored["scores"] = scores_to_json(run.scores)
+    if run.model:
+        stored["model"] = run.model.to_json()
+    return stored
 
 
 def save_project(path: Path, project: Project) -> None:
@@ -181,6 +192,7 @@ def _run(stored: Any) -> StoredRun:
         parameters=expect(stored["parameters"], dict),
         memory=memory,
         scores=scores_from_json(stored["scores"]) if "scores" in stored else None,
+        model=stored_model(stored),
     )
 
 

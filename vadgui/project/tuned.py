@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from vadgui import storage
 from vadgui.detectors.contract import Memory
+from vadgui.detectors.model import Model, stored_model
 from vadgui.detectors.parameters import Settings
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
@@ -18,7 +19,8 @@ from vadgui.project.limits import MOST_DETECTORS, check_limit
 from vadgui.storage import expect
 
 FORMAT = "vadgui-detectors"
-VERSION = 1
+VERSION = 2
+"""Version 2 has a model, which an older release would erase. A file without one is written as 1."""
 NAME = "detectors.json"
 _LOCK_WAIT_SECONDS = 2
 
@@ -31,6 +33,7 @@ class Copy:
     parameters: Settings = field(default_factory=dict)
     """All values, or none for an untuned detector, which thus follows its defaults."""
     memory: Memory = ()
+    model: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def _copy(stored: Any) -> Copy:
         if not isinstance(value, int | str):
             expect(value, float)
     memory = tuple(expect(number, float) for number in expect(stored["memory"], list))
-    return Copy(expect(stored["title"], str), parameters, memory)
+    return Copy(expect(stored["title"], str), parameters, memory, stored_model(stored))
 
 
 def _entry(stored: Any) -> Entry:
@@ -79,6 +82,22 @@ def _entry(stored: Any) -> Entry:
 def load_entries(path: Path) -> Entries:
     with storage.reading(path, FORMAT, VERSION) as document:
         return {name: _entry(stored) for name, stored in document["detectors"].items()}
+
+
+def _copy_to_json(copy: Copy) -> dict[str, object]:
+    stored: dict[str, object] = {"title": copy.title, "parameters": copy.parameters, "memory": copy.memory}
+    if copy.model:
+        stored["model"] = copy.model.to_json()
+    return stored
+
+
+def _save_entries(path: Path, entries: Entries) -> None:
+    stored = {
+        name: {"on": entry.on, "copies": [_copy_to_json(copy) for copy in entry.copies]}
+        for name, entry in entries.items()
+    }
+    has_model = any(copy.model for entry in entries.values() for copy in entry.copies)
+    storage.store(path, FORMAT, VERSION if has_model else 1, {"detectors": stored})
 
 
 def _is_newer(path: Path) -> bool:
@@ -135,8 +154,7 @@ class TunedFile:
                 entries, note = self._read()
                 for change in changes:
                     change.apply(entries)
-                stored = {name: asdict(entry) for name, entry in entries.items()}
-                storage.store(self.path, FORMAT, VERSION, {"detectors": stored})
+                _save_entries(self.path, entries)
             for _ in changes:
                 self._unwritten.popleft()
             return note

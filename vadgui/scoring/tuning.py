@@ -65,6 +65,8 @@ def chosen_parameters(configuration: Configuration, names: Sequence[str]) -> lis
         )
     if not names:
         raise VadguiError("choose at least one parameter")
+    if configuration.model and (fixed := [name for name in names if known[name].stage == "analyse"]):
+        raise VadguiError(f"{fixed[0]} is fixed by the trained model; choose parameters of the decision")
     return [known[name] for name in dict.fromkeys(names)]
 
 

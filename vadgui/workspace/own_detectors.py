@@ -21,7 +21,7 @@ def _copy_of(run: Run) -> Copy:
     detector = run.configuration.detector
     is_default = run.configuration == Configuration.preset(detector)
     title = "" if run.title == (detector.name or detector.id) else run.title
-    return Copy(title, {} if is_default else run.configuration.settings, run.memory)
+    return Copy(title, {} if is_default else run.configuration.settings, run.memory, run.configuration.model)
 
 
 def _no_room(detector: Detector) -> str:
@@ -105,6 +105,10 @@ class OwnDetectors:
                 configuration = configuration.changed({name: value})
             except VadguiError as error:
                 notes.append(f"A setting of yours is left out: {error}")
+        try:
+            configuration = configuration.with_model(copy.model)
+        except VadguiError as error:
+            notes.append(f"A trained model of yours is left out: {error}")
         self._runs.add(configuration, copy.title, copy.memory)
         return notes
 

@@ -135,7 +135,7 @@ class Workspace:
         for stored in waiting:
             try:
                 detector = ScoreFile(stored.scores) if stored.scores else find_detector(stored.id)
-                configuration = Configuration.restored(detector, stored.parameters)
+                configuration = Configuration.restored(detector, stored.parameters).with_model(stored.model)
             except VadguiError as error:
                 self.runs.absent += (stored,)
                 self.said.emit(f"{stored.title} stays in the project, but cannot run: {error}")
@@ -153,6 +153,7 @@ class Workspace:
                 run.configuration.settings,
                 (run.outcome.result.memory if run.outcome else ()) or run.memory,
                 run.scores,
+                run.configuration.model,
             )
             for run in self.runs
         )

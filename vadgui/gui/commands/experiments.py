@@ -1,14 +1,17 @@
-"""The menu items for tuning, the error map and sweeps. Each dialog is built when it is first asked for."""
+"""The menu items for tuning, the error map, sweeps and training. Each dialog is built at its first use."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from vadgui.detectors.contract import Trainable
 from vadgui.gui.dialogs.error_map import MapDialog
 from vadgui.gui.dialogs.experiment import Experiment
 from vadgui.gui.dialogs.sweep import SweepDialog
+from vadgui.gui.dialogs.train import TrainDialog
 from vadgui.gui.dialogs.tune import TuneDialog
 from vadgui.gui.shell import Shell
+from vadgui.gui.widgets import present
 from vadgui.workspace.scoreboard import Scoreboard
 
 Kind = Callable[[Shell, Scoreboard, Callable[[], list[Path]]], Experiment]
@@ -25,6 +28,25 @@ class ExperimentCommands:
         ):
             show = partial(self._show, kind)
             shell.add(shell.menus["Detectors"], text, show, key, when=lambda: shell.is_open() and runs.focus)
+        self._runs = runs
+        shell.add(
+            shell.menus["Detectors"],
+            "Tra&in…",
+            partial(self._show, TrainDialog),
+            when=lambda: (
+                shell.is_open() and runs.focus and isinstance(runs.focus.configuration.detector, Trainable)
+            ),
+        )
+        shell.add(
+            shell.menus["Detectors"],
+            "Forget the training",
+            self._forget_training,
+            when=lambda: runs.focus and runs.focus.configuration.model,
+        )
+
+    def _forget_training(self) -> None:
+        run = present(self._runs.focus)
+        self._runs.configure(run, run.configuration.with_model(None), "forgetting the training")
 
     def _show(self, kind: Kind) -> None:
         if kind not in self.dialogs:

@@ -1,4 +1,4 @@
-"""What the dialogs for tuning, the error map and sweeps share: material, metric, progress and cancel."""
+"""What the dialogs for tuning, training, the error map and sweeps share: material, metric and progress."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,7 +24,7 @@ from vadgui.workspace.scoreboard import Scoreboard
 
 Material = Callable[[Progress], tuple[list[Case], list[str]]]
 _NEEDS_LABELS = (
-    "This needs labels to score against, and the recording has none. "
+    "This needs labels {purpose}, and the recording has none. "
     "Import or draw some, tick a tier, or choose a folder with labelled files."
 )
 
@@ -47,6 +47,9 @@ def ticked_in(items: QListWidget) -> list[str]:
 
 class Experiment(QDialog):
     """Stays open beside the window. `folder` gives the recordings in the file list."""
+
+    purpose = "to score against"
+    """What the labels are for, in a message."""
 
     def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]], verb: str) -> None:
         QDialog.__init__(self, shell.window)
@@ -83,19 +86,24 @@ class Experiment(QDialog):
         self.raise_()
         self.activateWindow()
 
+    def needs_labels(self) -> bool:
+        return True
+
     def _lacks_labels(self) -> bool:
-        return self.material.currentData() == "file" and not self.workspace.labels.reference.labelled
+        is_on_file = self.material.currentData() == "file"
+        return self.needs_labels() and is_on_file and not self.workspace.labels.reference.labelled
 
     def _say_what_is_needed(self) -> None:
+        request = _NEEDS_LABELS.format(purpose=self.purpose)
         if self._lacks_labels():
-            self.message.setText(_NEEDS_LABELS)
-        elif self.message.text() == _NEEDS_LABELS:
+            self.message.setText(request)
+        elif self.message.text() == request:
             self.message.setText("")
 
     def folder_chosen(self) -> list[Path]:
         """Empty if the experiment is on the open file, which must then have labels."""
         if self._lacks_labels():
-            raise VadguiError(_NEEDS_LABELS)
+            raise VadguiError(_NEEDS_LABELS.format(purpose=self.purpose))
         if self.material.currentData() == "folder" and not self.folder():
             raise VadguiError("No folder is open. Use File ▸ Open a folder.")
         return list(self.folder()) if self.material.currentData() == "folder" else []
@@ -113,9 +121,13 @@ class Experiment(QDialog):
             if run.scores:
                 raise VadguiError(f"{run.title} holds scores for this recording alone. Choose This file.")
             noise, hints = sound.settings, Hints(memory=run.memory)
+            allow_rule = not self.needs_labels()
 
             def load(progress: Progress) -> tuple[list[Case], list[str]]:
-                cases, notes = load_cases(paths, noise, collar, part(progress, 0, 0.05), allow_rule=False)
+                loading = part(progress, 0, 0.05)
+                cases, notes = load_cases(
+                    paths, noise, collar, loading, allow_rule=allow_rule, note_rule=bool(noise.kind)
+                )
                 return [replace(case, hints=hints) for case in cases], notes
 
             return load

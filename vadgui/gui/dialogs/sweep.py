@@ -136,7 +136,7 @@ class SweepDialog(Experiment):
             if unlabelled:
                 notes.insert(0, left_out_note(unlabelled))
             configurations = {title: configuration for title, configuration, _ in runs}
-            models = [(title, each.detector.model_version()) for title, each in configurations.items()]
+            models = [(title, each.model_version()) for title, each in configurations.items()]
             method = method_lines(len({row.file for row in rows}), noises[0], collar, configurations, models)
             return _Swept(totals(rows), notes, method)
 

@@ -66,7 +66,7 @@ class ParametersPanel(QWidget):
             if Configuration.preset(detector, name) == run.configuration
         ]
         self._home = same[0] if same and self._home not in same else self._home
-        self.presets.setPlaceholderText(f"{self._home}, changed")
+        self.presets.setPlaceholderText("trained" if run.configuration.model else f"{self._home}, changed")
         self.presets.setCurrentIndex(self.presets.findData(self._home) if same else -1)
         home = Configuration.preset(detector, self._home).settings
         for name, value in run.configuration.values:

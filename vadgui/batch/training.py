@@ -1,0 +1,48 @@
+"""Training a detector on one set of recordings, to apply it to others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vadgui.detectors.configuration import Configuration
+from vadgui.detectors.contract import Detector, Trainable
+from vadgui.detectors.registry import detectors
+from vadgui.detectors.running import signal_of
+from vadgui.dsp.blocks import Progress, part, quietly
+from vadgui.errors import VadguiError
+from vadgui.scoring.cases import Case
+
+_RESAMPLED, _ANALYSED = 0.2, 0.9  # the shares of the work that are done after these steps
+
+
+def trainable(detector: Detector) -> Trainable:
+    if not isinstance(detector, Trainable):
+        others = ", ".join(each.id for each in detectors() if isinstance(each, Trainable))
+        raise VadguiError(f"{detector.id} cannot be trained; these can: {others}")
+    return detector
+
+
+def needs_labels(configuration: Configuration) -> bool:
+    """Whether training with these settings reads the reference."""
+    return configuration.with_model(None).uses_reference
+
+
+def _labels(case: Case) -> np.ndarray:
+    """For each frame 1 (speech), 0 (none) or -1 (ignored, or outside the part that counts)."""
+    labels = case.reference.frames(case.source.frames, case.start)
+    return np.where(case.within.to_frames(len(labels), case.start), labels, -1).astype(np.int8)
+
+
+def train(cases: Sequence[Case], start: Configuration, progress: Progress = quietly) -> Configuration:
+    """`start` with a model of `cases`, in place of any that it had."""
+    detector = trainable(start.detector)
+    untrained = start.with_model(None)
+    signals = []
+    for index, case in enumerate(cases):
+        own_share = index / len(cases), (index + 1) / len(cases)
+        hints = replace(case.hints, reference=_labels(case) if case.reference.labelled else None)
+        signal = signal_of(case.source, untrained, hints, part(part(progress, 0, _RESAMPLED), *own_share))
+        signals.append(replace(signal, progress=part(part(progress, _RESAMPLED, _ANALYSED), *own_share)))
+    model = detector.train(signals, dict(untrained.analysis_values), part(progress, _ANALYSED, 1))
+    return untrained.with_model(model)
