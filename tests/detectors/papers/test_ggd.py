@@ -9,7 +9,7 @@ from scipy.special import digamma, zeta
 
 import vadgui
 from tests.detectors.explained import inspected
-from tests.support import RATE, configured, in_noise
+from tests.support import RATE, auc, configured, in_noise, white
 from vadgui.audio.resampling import resample
 from vadgui.dsp.hangover import forgetting_mean
 
@@ -164,6 +164,23 @@ def test_the_other_ways_to_learn(changes):
     np.testing.assert_allclose(gammas, expected[1:], atol=1e-3)
 
 
+def test_the_default_smooths_both_ways_what_is_bounded_on_both_sides():
+    samples = recording()
+    learning = {"update": "by frame", "sharpness": 0.3, "sides": "louder only"}
+    log_ratios, *_ = plain_tracks(samples, None, **learning)
+    expected = np.array(plain_hangover(np.maximum(log_ratios / 60, 0)))
+    expected = 2 * np.arcsinh(expected / 2)
+    retained = (1 - factors(samples)[3]) ** 2
+    for _ in ("forward", "backward"):
+        for frame in range(1, len(expected)):
+            expected[frame] += retained * (expected[frame - 1] - expected[frame])
+        expected = expected[::-1]
+
+    deciding = {"pooling": "mean", "direction": "both ways", "ceiling": 2.0}
+    result = vadgui.detect(samples, PAPER_RATE, "ggd", "paper", **learning, **deciding)
+    np.testing.assert_allclose(result.score, expected, atol=2e-3)
+
+
 def test_the_sum_and_the_mean_get_the_same_automatic_threshold_for_each_bin():
     silence = np.zeros(RATE, np.float32)
     summed, mean = (inspected(configured("ggd", pooling=each), silence)[1] for each in ("sum", "mean"))
@@ -184,3 +201,24 @@ def test_the_factors_follow_the_snr_within_the_papers_ranges():
         (1.05, 1.45),
         (0.04, 0.2),
     ]
+
+
+@pytest.mark.parametrize("name", FIXED_ETAS)
+def test_a_swap_is_noted(name):
+    """A recording that starts with speech gives the paper's noise model a loud start."""
+    samples, truth = in_noise(10)
+    first = int(np.argmax(truth)) + 20
+    swapped = vadgui.detect(samples[160 * first :], RATE, name, "paper")
+    assert auc(swapped.score, truth[first:]) < 0.5
+    assert "models have swapped" in swapped.note and "louder only" in swapped.note
+
+    guarded = vadgui.detect(samples[160 * first :], RATE, name)
+    assert auc(guarded.score, truth[first:]) > 0.9 and guarded.note == ""
+
+
+def test_sound_models_get_no_note():
+    samples, truth = in_noise(10)
+    result = vadgui.detect(samples, RATE, "ggd", "paper")
+    assert auc(result.score, truth) > 0.9 and result.note == ""
+    for seconds in (0.1, 2, 12):
+        assert vadgui.detect(white(seconds), RATE, "ggd", "paper").note == ""

@@ -11,6 +11,7 @@ from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
 from vadgui.detectors.figures import Explanation
 from vadgui.detectors.papers.ggd.factors import estimated_snr, factors
 from vadgui.detectors.papers.ggd.figures import NOISE_MAP, RATIO_MAP, explanation_of, map_of
+from vadgui.detectors.papers.ggd.swaps import swap_note
 from vadgui.detectors.papers.ggd.tracking import FREQUENCIES, RATE, Tracks, track
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.detectors.parts.bands import CEILING, softened
@@ -231,6 +232,7 @@ class GeneralizedGamma(Detector):
             decision,
             traces=_described(decision.traces) | self._model_traces(analysis.rows),
             found={**found, "threshold": threshold},
+            note=swap_note(analysis),
             stages=stages_of(steps, threshold, "the log likelihood ratio", "nat"),
         )
 

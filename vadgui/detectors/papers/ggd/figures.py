@@ -6,7 +6,14 @@ import numpy as np
 
 from vadgui.detectors.contract import Moment, Signal
 from vadgui.detectors.figures import DENSITY, Explanation, Figure, Map, Series
-from vadgui.detectors.papers.ggd.tracking import FREQUENCIES, FrameTest, Scaling, Tracks, replayed
+from vadgui.detectors.papers.ggd.tracking import (
+    DECIBELS_PER_NEPER,
+    FREQUENCIES,
+    FrameTest,
+    Scaling,
+    Tracks,
+    replayed,
+)
 from vadgui.dsp.generalized_gamma import ABSENCE, NOISE, SPEECH, density_of_logs, log_mean_square
 
 RATIO_MAP = Map(
@@ -23,7 +30,6 @@ NOISE_MAP = Map(
     help="The power of each bin's noise model. Speech that shows here was learned as noise.",
     shows_noise=True,
 )
-_DECIBELS_PER_NEPER = 20 / math.log(10)
 # The rest are our choices.
 _RECENT_FRAMES = 50
 """The histogram's span. At the paper's λ, it holds nine tenths of the speech model's weight."""
@@ -67,9 +73,7 @@ def _histogram_figure(moment: Moment, test: FrameTest, bin_index: int) -> Figure
     highest = max(recent.max() + 1, _LEAST_SPAN[1])
     logs = np.sort(np.r_[np.linspace(lowest, highest, _CURVE_POINTS), now])
     curve_levels = scaling.decibels(logs, bin_index)
-    speech, noise = (
-        density_of_logs(model[:, bin_index], logs) / _DECIBELS_PER_NEPER for model in test.models
-    )
+    speech, noise = (density_of_logs(model[:, bin_index], logs) / DECIBELS_PER_NEPER for model in test.models)
     series.append(Series("Speech", curve_levels, speech, role="speech"))
     series.append(Series("Noise", curve_levels, noise, role="noise"))
     return Figure(

@@ -14,21 +14,24 @@ from vadgui.detectors.parts.thresholding import on_grid
 from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.framing import Framing
 from vadgui.dsp.generalized_gamma import COLUMNS, Adaptation, GammaModels, starting_state
+from vadgui.dsp.jit import kernel
 
 RATE = 8000
 """The paper's, in hertz."""
+DECIBELS_PER_NEPER = 20 / math.log(10)
 
 # The rest are our choices. The paper gives no window and no band.
 FRAMING = Framing(128, 80, 128, "hamming")
 """Windows of 16 ms, one for each of the paper's 10 ms decisions."""
-BINS = slice(2, 62)
+_FIRST_BIN = 2
+BINS = slice(_FIRST_BIN, 62)
 """125 to 3800 Hz, which leaves out hum and the resampler's edge."""
 FREQUENCIES = np.fft.rfftfreq(FRAMING.dft_size, 1 / RATE)[BINS]
 _DITHER_FRAMES = 499
 """The dither repeats after about 5 s, far longer than the models remember."""
 _LEAST_MAGNITUDE_DECADES = 3
 """How far below the noise floor |x| is bounded, since 0 has no logarithm."""
-_CHECKPOINT_FRAMES = 128
+CHECKPOINT_FRAMES = 128
 """The models are kept this often, which takes 11 MB an hour. It divides the frames of a block."""
 
 
@@ -43,15 +46,31 @@ def _dither() -> np.ndarray:
     return np.ascontiguousarray(parts.transpose(0, 2, 1))
 
 
+@kernel
+def _fill_magnitudes(
+    spectra: np.ndarray,
+    dither: np.ndarray,
+    first: int,
+    floor: np.float32,
+    least: np.float32,
+    parts: np.ndarray,
+) -> None:
+    """`spectra` has all bins, from the frame `first` on. One pass is quicker than numpy's six."""
+    for frame in range(len(parts)):
+        row = (first + frame) % len(dither)
+        for k in range(parts.shape[2]):
+            coefficient = spectra[frame, _FIRST_BIN + k]
+            parts[frame, 0, k] = abs(coefficient.real + floor * dither[row, 0, k]) + least
+            parts[frame, 1, k] = abs(coefficient.imag + floor * dither[row, 1, k]) + least
+
+
 def _log_magnitudes(samples: np.ndarray, gain: float, floor_db: float, first: int, stop: int) -> np.ndarray:
     """log |x| of the real and imaginary parts, with dither at the floor, in the shape (frames, 2, bins)."""
-    spectra = FRAMING.spectra(samples, first, stop, gain)[:, BINS]
-    parts = _dither()[np.arange(first, stop) % _DITHER_FRAMES]
-    parts *= np.float32(10 ** (floor_db / 20))
-    parts[:, 0] += spectra.real
-    parts[:, 1] += spectra.imag
-    np.abs(parts, out=parts)
-    parts += np.float32(10 ** (floor_db / 20 - _LEAST_MAGNITUDE_DECADES))
+    spectra = FRAMING.spectra(samples, first, stop, gain)
+    floor = np.float32(10 ** (floor_db / 20))
+    least = np.float32(10 ** (floor_db / 20 - _LEAST_MAGNITUDE_DECADES))
+    parts = np.empty((len(spectra), 2, len(FREQUENCIES)), np.float32)
+    _fill_magnitudes(spectra, _dither(), first, floor, least, parts)
     return np.log(parts, out=parts)
 
 
@@ -73,7 +92,7 @@ class Scaling:
     def decibels(self, logs: np.ndarray, bins: int | slice = slice(None)) -> np.ndarray:
         """In dBFS/Hz: the level of a sound whose real and imaginary parts both have this log |x|."""
         two_parts_per_hertz = 2 / self.gain**2 / (RATE / 2)
-        return 20 / math.log(10) * (logs + self.start_level[bins]) + 10 * math.log10(two_parts_per_hertz)
+        return DECIBELS_PER_NEPER * (logs + self.start_level[bins]) + 10 * math.log10(two_parts_per_hertz)
 
 
 @dataclass(frozen=True)
@@ -85,7 +104,7 @@ class Tracks:
     scaling: Scaling
     adaptation: Adaptation
     checkpoints: np.ndarray
-    """The models' state before every `_CHECKPOINT_FRAMES`th frame."""
+    """The models' state before every `CHECKPOINT_FRAMES`th frame."""
 
 
 @dataclass(frozen=True)
@@ -108,12 +127,12 @@ def track(signal: Signal, settings: Settings, adaptation: Adaptation, snr: float
 
     count = FRAMING.count(signal.samples)
     rows = np.empty((count, COLUMNS))
-    checkpoints = np.empty((math.ceil(count / _CHECKPOINT_FRAMES), *models.state.shape))
+    checkpoints = np.empty((math.ceil(count / CHECKPOINT_FRAMES), *models.state.shape))
     for first, stop in frame_blocks(count, signal.progress):
         logs = scaling.logs(signal.samples, first, stop)
-        for frame in range(first, stop, _CHECKPOINT_FRAMES):
-            checkpoints[frame // _CHECKPOINT_FRAMES] = models.state
-            stretch = logs[frame - first :][:_CHECKPOINT_FRAMES]
+        for frame in range(first, stop, CHECKPOINT_FRAMES):
+            checkpoints[frame // CHECKPOINT_FRAMES] = models.state
+            stretch = logs[frame - first :][:CHECKPOINT_FRAMES]
             rows[frame : frame + len(stretch)] = models.follow(stretch)
     return Tracks(on_grid(rows, signal.frames), snr, scaling, adaptation, checkpoints)
 
@@ -121,10 +140,10 @@ def track(signal: Signal, settings: Settings, adaptation: Adaptation, snr: float
 def replayed(signal: Signal, tracks: Tracks, frames: np.ndarray) -> Iterator[FrameTest]:
     """The test of each of the ascending `frames`, followed again from the checkpoint before it."""
     frames = np.minimum(frames, FRAMING.count(signal.samples) - 1)
-    checkpoints = frames // _CHECKPOINT_FRAMES
+    checkpoints = frames // CHECKPOINT_FRAMES
     for checkpoint in np.unique(checkpoints):
         signal.progress(checkpoint / (checkpoints[-1] + 1))
-        first = int(checkpoint) * _CHECKPOINT_FRAMES
+        first = int(checkpoint) * CHECKPOINT_FRAMES
         places, repeats = np.unique(frames[checkpoints == checkpoint] - first, return_counts=True)
         logs = tracks.scaling.logs(signal.samples, first, first + int(places[-1]) + 1)
         models = GammaModels(tracks.checkpoints[checkpoint], tracks.adaptation)

@@ -1,0 +1,48 @@
+"""Noticing, without a reference, that the two models have changed places.
+
+A noise model that has learned something loud fits the pauses badly. It takes them for speech, so it learns
+loud frames alone, and stays loud. The speech model learns every frame, and is then the quieter of the two.
+"""
+
+import numpy as np
+
+from vadgui.detectors.papers.ggd.tracking import CHECKPOINT_FRAMES, DECIBELS_PER_NEPER, Tracks
+from vadgui.dsp.generalized_gamma import GAMMA, NOISE, S2, SPEECH
+from vadgui.dsp.grid import FRAME_RATE, fill_runs
+
+# All are our choices.
+_LEAST_LEAD = 1.0
+"""In dB. In a pause, sound models are closer than this."""
+_SPAN = 8
+"""In checkpoints: 10 s, in which a sound noise model forgets a loud noise."""
+_LEAST_SPAN = 3
+"""A recording with fewer checkpoints after its start is not judged."""
+_LEAST_SHARE = 0.85
+"""Of a span's checkpoints. It lets loud speech lift the speech model above the other in one of the 8."""
+
+
+def swapped_checkpoints(checkpoints: np.ndarray) -> np.ndarray:
+    """For each checkpoint, whether it lies in a span in which the noise model is nearly always the louder."""
+    levels = DECIBELS_PER_NEPER * np.mean(checkpoints[:, :, S2] / checkpoints[:, :, GAMMA], axis=2)
+    is_louder = levels[:, NOISE] - levels[:, SPEECH] > _LEAST_LEAD
+    span = min(_SPAN, len(checkpoints) - 1)
+    if span < _LEAST_SPAN:
+        return np.zeros(len(checkpoints), bool)
+    shares = np.convolve(is_louder, np.ones(span), "valid") / span
+    starts = np.flatnonzero(shares >= _LEAST_SHARE)
+    return fill_runs(starts, starts + span, len(checkpoints))
+
+
+def swap_note(tracks: Tracks) -> str:
+    """One line for the user, or "" if the models kept their places."""
+    swapped = swapped_checkpoints(tracks.checkpoints)
+    if not swapped.any():
+        return ""
+    start = np.argmax(swapped) * CHECKPOINT_FRAMES / FRAME_RATE
+    note = (
+        f"The two models have swapped in {swapped.mean():.0%} of the recording, from about {start:.0f} s: "
+        "the noise model is the louder, so pauses can score higher than speech."
+    )
+    if not tracks.adaptation.one_sided:
+        note += ' Taking evidence from "louder only", as the default preset does, guards against this.'
+    return note
