@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 
 from tests.support import configured, in_noise
-from vadgui.detectors.baselines import ltsd
-from vadgui.detectors.parts.noise_model import tracked_spectra
+from vadgui.detectors.parts.noise_model import NoiseTracker
 from vadgui.detectors.running import Source, run
 
 
 def test_ltsd_is_the_envelope_over_the_noise(monkeypatch):
     samples = in_noise(5)[0][::2].copy()
     seen = []
+    follow = NoiseTracker.follow
 
     def watched(*arguments):
-        for block in tracked_spectra(*arguments):
-            seen.append(block[2:])
-            yield block
+        block = follow(*arguments)
+        seen.append(block[1:])
+        return block
 
-    monkeypatch.setattr(ltsd, "tracked_spectra", watched)
+    monkeypatch.setattr(NoiseTracker, "follow", watched)
     score = run(Source(samples, 8000), configured("ltsd", "paper")).score
     powers, noise = np.concatenate(seen, axis=1)[:, :, 4:128]
     for frame in range(6, 1100, 13):

@@ -5,12 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal, Stage, Trace
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Stage, Trace
+from vadgui.detectors.figures import Explanation, Figure, Series
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.telephone import AS_STANDARDISED, BLOCK, INPUT_PARAMETERS, RATE, Line
 from vadgui.detectors.parts.thresholding import threshold_trace
 from vadgui.dsp.blocks import frame_blocks
-from vadgui.dsp.grid import frame_times
+from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.hangover import counted_hangover, held_margin
 from vadgui.dsp.jit import kernel
 
@@ -22,6 +23,7 @@ _NOISE_FRAMES = 4  # at the start, which are never speech
 _FALLING_SHARE = 0.03
 _RISING_SHARE = 0.01
 _UNIT = "steps"
+_NEIGHBOURS = 100  # our choice: the frames on either side that the figure shows
 
 
 @dataclass(frozen=True)
@@ -130,3 +132,37 @@ class Afe(Detector):
         return Decision(
             score, speech, traces, stages=(first, replace(first, name="the hangover", speech=speech))
         )
+
+    def explain(self, moment: Moment) -> Explanation:
+        analysis: Levels = moment.analysis
+        level, background = analysis.level[analysis.lead :], analysis.background[analysis.lead :]
+        near = np.arange(max(moment.frame - _NEIGHBOURS, 0), min(moment.frame + _NEIGHBOURS + 1, len(level)))
+        offsets = (near - moment.frame) / FRAME_RATE
+        figure = Figure(
+            "The level against the background",
+            [
+                Series("Level", offsets, level[near]),
+                Series("Background", offsets, background[near], role="noise"),
+                Series("Threshold", offsets, background[near] + moment.settings["threshold"], role="limit"),
+            ],
+            help="A level above the threshold is speech. The background follows only the levels near it or "
+            "below it, so it stays behind when the noise rises at once.",
+            x_label="Time from this frame (s)",
+            y_label="Level (steps; 16 are 3 dB)",
+            x_marks={"now": 0.0},
+        )
+        return Explanation([figure], _background_text(moment))
+
+
+def _background_text(moment: Moment) -> str:
+    analysis: Levels = moment.analysis
+    frame = analysis.lead + moment.frame
+    if frame < analysis.judged:
+        return "The first frames are noise by rule."
+    if frame < analysis.judged - _NOISE_FRAMES + _START_FRAMES:
+        return "The background is still the mean of the first levels."
+    if analysis.level[frame] - analysis.background[frame - 1] >= moment.settings["update_limit"]:
+        return "The background stands still: this level is beyond the update limit."
+    if analysis.background[frame] == _LEAST_BACKGROUND:
+        return f"The background rests at the standard's least, {_LEAST_BACKGROUND:.0f} steps."
+    return "The background follows this level."

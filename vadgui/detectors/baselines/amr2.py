@@ -102,8 +102,8 @@ class Amr2(Detector):
                 Series("Noise estimate", centres, voice.noise_db[block].astype(float), role="noise"),
             ],
             help="Each band adds 2 to the voice score while it is under 4 dB above its noise, and up to 50.",
-            x_label="Frequency, Hz",
-            y_label="Pre-emphasised level, dB",
+            x_label="Frequency (Hz)",
+            y_label="Pre-emphasised level (dB)",
         )
         text = f"The bands add up to {voice.scores[block]:.0f}; the standard asks for more than "
         return Explanation([figure], text + f"{voice.thresholds[block]:.0f}.")

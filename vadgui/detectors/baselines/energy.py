@@ -1,13 +1,16 @@
 """The level of each frame against a threshold."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal
+from vadgui.detectors.figures import Explanation, Figure, Series
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.detectors.parts.noise_model import profile_of
-from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, steadied
+from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, stages_of, steadied
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.levels import SILENT
 from vadgui.dsp.sliding import moving_mean
 from vadgui.dsp.threshold import split
@@ -18,6 +21,10 @@ _RANGE_DB = 45  # levels further below it count alike, so digital silence makes 
 _NOISE_QUANTILE = 0.05  # the level of the noise
 _LEAST_RISE_DB = 1.0  # the threshold stays this far above it, so steady noise is not split
 _SPLIT_SHARE = 0.3  # nearer to the quiet class, to keep weak speech
+# The figures. Both are our choices.
+_NEIGHBOURS = 50  # frames on either side
+_HISTOGRAM_BINS = 50
+_LEVEL_LABEL = "Level (dBFS)"
 
 
 def _automatic_threshold(levels: np.ndarray) -> float:
@@ -59,4 +66,44 @@ class Energy(Detector):
         threshold = settings["threshold"]
         if threshold == AUTO:
             threshold = _automatic_threshold(score)
-        return by_threshold(score, threshold, "level", "Level", "dBFS")
+        text = "The power averaged over the context, after the running median."
+        decision = by_threshold(score, threshold, "level", "Level", "dBFS", help=text)
+        steps = {"the level": levels, "the running median": score}
+        return replace(decision, stages=stages_of(steps, threshold, "the level", "dBFS"))
+
+    def explain(self, moment: Moment) -> Explanation:
+        return Explanation([_nearby_figure(moment), _histogram_figure(moment)])
+
+
+def _nearby_figure(moment: Moment) -> Figure:
+    powers, decision = moment.analysis, moment.decision
+    near = np.arange(max(moment.frame - _NEIGHBOURS, 0), min(moment.frame + _NEIGHBOURS + 1, len(powers)))
+    offsets = (near - moment.frame) / FRAME_RATE
+    return Figure(
+        "The level around this frame",
+        [
+            Series("Each 10 ms", offsets, 10 * np.log10(powers[near]), role="faint"),
+            Series("Score", offsets, decision.score[near]),
+        ],
+        help="The score is the frames' level after the average and the running median, which drop a click "
+        "and bridge a short dip.",
+        x_label="Time from this frame (s)",
+        y_label=_LEVEL_LABEL,
+        x_marks={"now": 0.0},
+        y_marks={"Threshold": moment.decision.found["threshold"]},
+    )
+
+
+def _histogram_figure(moment: Moment) -> Figure:
+    score = moment.decision.score
+    counts, edges = np.histogram(score, np.linspace(score.min() - 1, score.max() + 1, _HISTOGRAM_BINS + 1))
+    centres = (edges[:-1] + edges[1:]) / 2
+    return Figure(
+        "The recording's levels",
+        [Series("Frames", centres, 100 * counts / len(score), kind="bars")],
+        help="Pauses and speech make two humps, with the threshold between them. Where the humps run "
+        "together, no threshold on the level can part them.",
+        x_label=_LEVEL_LABEL,
+        y_label="Share of the frames (%)",
+        x_marks={"Threshold": moment.decision.found["threshold"], "now": float(score[moment.frame])},
+    )

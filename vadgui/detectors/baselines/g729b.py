@@ -183,7 +183,7 @@ class G729b(Detector):
             help="One bar above the threshold is enough. 1, 2 and 7 test the spectrum's shape; 3 to 6 and "
             "8 to 10 the level; 11 to 14 the level below 1 kHz.",
             x_label="Boundary",
-            y_label="Margin, dB",
+            y_label="Margin (dB)",
             y_marks={"Threshold": moment.settings["threshold"]},
         )
         return Explanation([figure])

@@ -1,26 +1,70 @@
 """Ramírez and others, "Efficient voice activity detection algorithms using long-term speech information"."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Detector, Signal
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal
+from vadgui.detectors.figures import DENSITY, Explanation, Figure, Map, Series
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
-from vadgui.detectors.parts.bands import EDGES, FRAMING, RATE, RATIOS_AS_PUBLISHED
-from vadgui.detectors.parts.noise_model import TRACKING, profile_of, tracked_spectra
-from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, steadied
+from vadgui.detectors.parts.bands import FRAMING, RATE, RATIOS_AS_PUBLISHED, USED_BINS
+from vadgui.detectors.parts.history import History
+from vadgui.detectors.parts.noise_model import NOISE_MAP, TRACKING, NoiseTracker
+from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, stages_of, steadied
+from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.framing import power
 from vadgui.dsp.threshold import split
 from vadgui.imports import import_lock
 
-_BINS = slice(EDGES[0], EDGES[-1])  # 125 to 4000 Hz, as in the likelihood ratio tests
 _LEAST_DIVERGENCE = 0.1  # our choice: -10 dB keeps digital silence finite
 # The automatic threshold. All are our choices.
 _INDEPENDENT_PER_ORDER = 1.4  # frames overlap, so 2N + 1 of them count as about 1.4 N + 1 independent ones
 _LEAST_RISE_DB = 1  # above the divergence of steady noise, so that noise alone is not split
 _MOST_THRESHOLD_DB = 18  # a higher divergence is taken for speech in any recording
 _SPLIT_SHARE = 0.15  # near the class of the noise, to keep weak speech
+_DIVERGENCE_MAP = Map(
+    "divergence",
+    "Envelope over the noise",
+    unit="dB",
+    help="How far each frequency's highest recent power stands above the noise. The LTSD is the mean of a "
+    "column, taken over the powers.",
+)
+
+
+@dataclass(eq=False)
+class EnvelopeFollower:
+    """Carries the noise from block to block."""
+
+    tracker: NoiseTracker
+    order: int
+
+    def follow(self, samples: np.ndarray, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        """LTSE² and λ, each with a row for each frame and a column for each bin from 125 to 4000 Hz."""
+        with import_lock:
+            from scipy.ndimage import maximum_filter1d
+
+        order = self.order
+        _, _, noise = self.tracker.follow(samples, first, stop)
+        powers = power(FRAMING.spectra(samples, first - order, stop + order, self.tracker.gain))
+        envelope = maximum_filter1d(powers[:, USED_BINS], 2 * order + 1, axis=0)
+        return envelope[order : order + stop - first], noise[:, USED_BINS]
+
+    def map_rows(self, samples: np.ndarray, first: int, stop: int) -> dict[str, np.ndarray]:
+        envelope, noise = self.follow(samples, first, stop)
+        return {_DIVERGENCE_MAP.name: envelope / noise, NOISE_MAP.name: noise}
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """`values` has the LTSD of each 10 ms frame, in dB."""
+
+    values: np.ndarray
+    history: History[EnvelopeFollower]
+
+
+def _decibels(ratio: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(np.maximum(ratio, _LEAST_DIVERGENCE))
 
 
 def _automatic_threshold(divergence: np.ndarray, order: int) -> float:
@@ -40,6 +84,7 @@ class Ltsd(Detector):
         "Keeps weak word endings; stretches every click."
     )
     sample_rate = RATE
+    maps = (_DIVERGENCE_MAP, NOISE_MAP)
     parameters = (
         Parameter(
             "threshold", AUTO, -10.0, 50.0, symbol="γ", unit="dB", automatic=True, stage="decide",
@@ -54,30 +99,64 @@ class Ltsd(Detector):
     )  # fmt: skip
     presets: ClassVar = {"paper": RATIOS_AS_PUBLISHED}
 
-    def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
+    def analyse(self, signal: Signal, settings: Settings) -> Divergence:
         """The long-term spectral divergence of each 10 ms frame t, in dB.
 
         1. The envelope of bin k is LTSE(k, t) = max of |X(k, t + j)| for j from -N to N.
         2. LTSD(t) = 10 log10(mean over k of LTSE(k, t)² / λ(k, t)), where λ is IMCRA's noise power.
         """
-        with import_lock:
-            from scipy.ndimage import maximum_filter1d
+        follower = EnvelopeFollower(NoiseTracker.of(signal, settings, FRAMING), settings["order"])
+        history: History[EnvelopeFollower] = History(FRAMING.count(signal.samples))
+        means = np.empty(history.count)
+        for first, stop in frame_blocks(history.count, signal.progress):
+            history.keep_state(first, follower)
+            rows = follower.map_rows(signal.samples, first, stop)
+            history.keep_rows(first, rows)
+            means[first:stop] = np.mean(rows[_DIVERGENCE_MAP.name], axis=1, dtype=float)
+        return Divergence(on_grid(_decibels(means), signal.frames), history)
 
-        order = settings["order"]
-        gain = profile_of(signal).gain
-        blocks = []
-        for first, _, _, noise in tracked_spectra(signal, settings, FRAMING, signal.progress):
-            count = len(noise)
-            powers = power(FRAMING.spectra(signal.samples, first - order, first + count + order, gain))
-            envelope = maximum_filter1d(powers[:, _BINS], 2 * order + 1, axis=0)[order : order + count]
-            blocks.append(np.mean(envelope / noise[:, _BINS], axis=1, dtype=float))
-        divergence = np.maximum(np.concatenate(blocks), _LEAST_DIVERGENCE)
-        return on_grid(10 * np.log10(divergence), signal.frames)
-
-    def decide(self, analysis: np.ndarray, settings: Settings) -> Decision:
+    def decide(self, analysis: Divergence, settings: Settings) -> Decision:
         """Speech is where the running median of the LTSD exceeds γ."""
-        score = steadied(analysis, settings)
+        score = steadied(analysis.values, settings)
         threshold = settings["threshold"]
         if threshold == AUTO:
             threshold = _automatic_threshold(score, settings["order"])
-        return by_threshold(score, threshold, "ltsd", "LTSD", "dB")
+        decision = by_threshold(
+            score, threshold, "ltsd", "LTSD", "dB", title="Long-term spectral divergence",
+            help="The mean over the frequencies of the highest recent power over the noise's, after the "
+            "running median.",
+        )  # fmt: skip
+        steps = {"the divergence": analysis.values, "the running median": score}
+        return replace(decision, stages=stages_of(steps, threshold, "the divergence", "dB"))
+
+    def explain(self, moment: Moment) -> Explanation:
+        history: History[EnvelopeFollower] = moment.analysis.history
+        frame = min(moment.frame, history.count - 1)
+        first, follower = history.resume(frame)
+        envelope, noise = (rows[-1] for rows in follower.follow(moment.signal.samples, first, frame + 1))
+        tracker = follower.tracker
+        hertz = tracker.frequencies[USED_BINS]
+        figure = Figure(
+            "Envelope and noise",
+            [
+                Series("Envelope", hertz, tracker.density(np.maximum(envelope, _LEAST_DIVERGENCE * noise))),
+                Series("Noise", hertz, tracker.density(noise), role="noise"),
+            ],
+            help="The envelope is each frequency's highest power within N frames. The LTSD is the mean of "
+            "its ratio to the noise. Being a maximum, it lies some decibels above even in noise alone.",
+            x_label="Frequency (Hz)",
+            y_label=f"Level ({DENSITY})",
+            shows_noise=True,
+        )
+        ratios = envelope / noise
+        peak = int(np.argmax(ratios))
+        text = f"The envelope stands highest at {hertz[peak]:.0f} Hz, {_decibels(ratios[peak]):+.1f} dB from "
+        return Explanation([figure], text + "the noise.")
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Divergence, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        tracker = analysis.history.resume(0)[1].tracker
+        rows = analysis.history.rows_at(name, frames, signal)
+        values = tracker.density(rows) if name == NOISE_MAP.name else _decibels(rows)
+        return tracker.frequencies[USED_BINS], values

@@ -1,6 +1,5 @@
 """Where detectors start their noise model, and the IMCRA noise spectra that they follow from there."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.figures import DENSITY, Map
 from vadgui.detectors.parameters import Parameter, Settings
-from vadgui.dsp.blocks import Progress, frame_blocks
 from vadgui.dsp.framing import Framing, power
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.imcra import Imcra
@@ -126,12 +124,3 @@ class NoiseTracker:
     def density(self, powers: np.ndarray) -> np.ndarray:
         """Powers in `DENSITY`, at the recording's own level."""
         return 10 * np.log10(powers.astype(float) * (2 / self.sample_rate / self.gain**2))
-
-
-def tracked_spectra(
-    signal: Signal, settings: Settings, framing: Framing, progress: Progress
-) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
-    """For each block its first frame, spectra, powers and noise powers, with the loud frames at power 1."""
-    tracker = NoiseTracker.of(signal, settings, framing)
-    for first, stop in frame_blocks(framing.count(signal.samples), progress):
-        yield first, *tracker.follow(signal.samples, first, stop)
