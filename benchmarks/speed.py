@@ -15,7 +15,7 @@ from vadgui.detectors.running import Hints, Source, run
 from vadgui.dsp import blocks
 from vadgui.files import RESOURCES
 
-NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "fusion")
+NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "amr2", "g729b", "fusion")
 
 
 def talk(seconds: int) -> np.ndarray:
@@ -50,8 +50,8 @@ def one_round(name: str, short: np.ndarray, long: np.ndarray) -> list[float]:
 def main() -> None:
     short, long = talk(120), talk(1200)
     with threadpool_limits(1):
-        fresh("fusion", short)
-        fresh("gvad", short)
+        for name in NAMES:
+            fresh(name, short[: 10 * RATE])
         rows = [
             [name, *np.median([one_round(name, short, long) for _ in range(5)], axis=0)] for name in NAMES
         ]

@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.detectors.parts.telephone import BLOCK, RATE, Line
 from vadgui.dsp.blocks import Progress
@@ -30,7 +29,7 @@ _LAG_WINDOW = np.where(_LAGS, np.exp(-0.5 * (2 * np.pi * 60 * _LAGS / RATE) ** 2
 _LOW_BAND = np.array([7869, 7011, 4838, 2299, 321, -660, -782, -484, -164, 3, 39, 21, 4]) / 32768
 """The autocorrelation of a low-pass filter at 1 kHz."""
 _LEAST_LOW_BAND = 1e-3  # our choice; the sum can fall below 0
-_JUDGED = slice(120, 201)  # the samples of the window that the frame judges, and the next
+_FIRST_JUDGED = 120  # the first of the window's samples that the frame judges
 _START_BELOW_DB = (10, 12)  # the first background's full band and low band, under the mean level
 _MOST_UPDATE_REFLECTION = 0.75
 _MOST_UPDATE_DISTANCE = 83 / 32768
@@ -67,23 +66,38 @@ class Differences:
     spectrum: np.ndarray
 
 
+@kernel
+def _measure(speech: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each window of `speech` its autocorrelations, and how often its judged samples cross zero."""
+    count = (len(speech) - _LENGTH) // BLOCK + 1
+    correlations = np.empty((count, len(_LAGS)))
+    crossings = np.empty(count)
+    tapered = np.zeros(_LENGTH + len(_LAGS))
+    for row in range(count):
+        window = speech[row * BLOCK :]
+        for n in range(_LENGTH):
+            tapered[n] = window[n] * _WINDOW[n]
+        for lag in range(len(_LAGS)):
+            correlations[row, lag] = np.dot(tapered[:_LENGTH], tapered[lag : lag + _LENGTH])
+        changes = 0
+        for n in range(_FIRST_JUDGED, _FIRST_JUDGED + BLOCK):
+            changes += window[n] * window[n + 1] < 0
+        crossings[row] = changes
+    return correlations, crossings
+
+
 def _features(speech: np.ndarray, last_frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A row for each window of `speech`, and each one's κ."""
-    windows = sliding_window_view(speech, _LENGTH)[::BLOCK]
-    tapered = windows * _WINDOW
-    correlations = np.column_stack(
-        [np.vecdot(tapered[:, lag:], tapered[:, : _LENGTH - lag]) for lag in _LAGS]
-    )
+    correlations, crossings = _measure(speech)
     correlations[:, 0] += 0.5
     correlations *= _LAG_WINDOW
     r0, r1, r2 = correlations[:, :3].T
     low_band = np.maximum(correlations @ np.where(_LAGS, 2 * _LOW_BAND, _LOW_BAND), _LEAST_LOW_BAND)
-    judged = windows[:, _JUDGED]
     features = np.column_stack(
         [
             10 * np.log10(r0 / _LENGTH),
             10 * np.log10(low_band / _LENGTH),
-            np.count_nonzero(judged[:, 1:] * judged[:, :-1] < 0, axis=1) / BLOCK,
+            crossings / BLOCK,
             line_spectral_frequencies(correlations, last_frequencies),
         ]
     )

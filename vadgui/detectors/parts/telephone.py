@@ -79,7 +79,9 @@ class Line:
         memory = np.zeros(4)
         filtered = np.zeros(history)
         for first, stop in frame_blocks(count, progress):
-            pcm = step * np.floor(self.pcm(first, stop) / step)
+            pcm = self.pcm(first, stop)
+            if step > 1:
+                pcm = step * np.floor(pcm / step)
             filtered = np.concatenate([filtered[-history:], _high_pass(pcm, memory)])
             yield first, stop, filtered
 
