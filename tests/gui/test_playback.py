@@ -1,11 +1,8 @@
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +10,10 @@ import pytest
 import soundfile
 
 from tests.gui.driver import Driver, wait_until
+from tests.gui.sound_server import needs_pulseaudio, null_sink
 from tests.support import ROOT
 from vadgui.workspace.listening import SPEEDS, Listening, PlaySettings, Scrubbing
 
-needs_pulseaudio = pytest.mark.skipif(not shutil.which("pulseaudio"), reason="needs PulseAudio")
 SLOWER, FASTER = "Ctrl+Shift+Down", "Ctrl+Shift+Up"
 PLAYING = """
 import sys
@@ -142,37 +139,6 @@ def test_scrubbing_plays_what_is_under_the_pointer_and_rests_with_it(start):
         assert not scrubbing.read(800).any()
     scrubbing.release()
     assert len(scrubbing.read(800)) < 800
-
-
-@contextmanager
-def null_sink(raw, server=None):
-    """A private sound server's socket and process. What it plays is recorded in `raw`."""
-    with tempfile.TemporaryDirectory() as folder, raw.open("wb") as recorded:
-        server = server or Path(folder, "socket")
-        server.unlink(missing_ok=True)
-        pcm = ["--format=s16le", "--rate=16000", "--channels=1"]
-        modules = (
-            f"native-protocol-unix socket={server} auth-anonymous=1",
-            f"null-sink {' '.join(p[2:] for p in pcm)} norewinds=1",
-        )
-        private = os.environ | {
-            "HOME": folder,
-            "XDG_RUNTIME_DIR": folder,
-            "DBUS_SESSION_BUS_ADDRESS": "disabled:",
-        }
-        command = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load=module-{each}" for each in modules)]
-        started = [subprocess.Popen(command, env=private, stderr=subprocess.DEVNULL)]
-        try:
-            for _ in range(100):
-                if not server.exists():
-                    time.sleep(0.1)
-            record = ["parec", f"--server=unix:{server}", "--device=null.monitor", "--latency-msec=50", *pcm]
-            started.append(subprocess.Popen(record, stdout=recorded, env=private))
-            yield server, started[0]
-        finally:
-            for process in reversed(started):
-                process.terminate()
-                process.wait()
 
 
 def sounding(samples):

@@ -17,7 +17,7 @@ from vadgui.audio.decoding.choices import (
 from vadgui.audio.decoding.stream import AudioStream
 from vadgui.audio.polarity import Polarity
 from vadgui.dsp import scratch
-from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+from vadgui.dsp.blocks import Progress, quietly
 from vadgui.errors import VadguiError
 from vadgui.files import file_size
 
@@ -83,13 +83,6 @@ def _one_channel(block: np.ndarray, channel: int | None, inverted: tuple[int, ..
         return block.mean(axis=1)
 
 
-def _grown(samples: np.ndarray, count: int) -> np.ndarray:
-    grown = scratch.zeros(count)
-    for first, stop in sample_blocks(len(samples)):
-        grown[first:stop] = samples[first:stop]
-    return grown
-
-
 def _collect(
     stream: AudioStream, channel: int | None, progress: Progress, inverted: tuple[int, ...] = ()
 ) -> Recording | None:
@@ -114,7 +107,8 @@ def _collect(
             polarity.add(block)
         if filled + len(mono) > len(samples):
             claimed = min(round(_HEADROOM * expected), _MOST_SAMPLES_A_BYTE * size)
-            samples = _grown(samples[:filled], min(max(claimed, 2 * filled, filled + len(mono)), limit))
+            room = max(claimed, 2 * filled, filled + len(mono))
+            samples = scratch.grown(samples[:filled], min(room, limit))
         samples[filled : filled + len(mono)] = mono
         filled += len(mono)
         scratch.let_go()

@@ -9,6 +9,8 @@ _FINEST_STEP = 64
 _COARSE_FIRST_STEP = 512
 _COARSE_FROM = 1 << 28
 """Of more values than this, the finest levels would take too much memory."""
+Level = tuple[int, np.ndarray, np.ndarray]
+"""A step, and the least and the greatest of each so many values."""
 
 
 def _reduce(lows: np.ndarray, highs: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -18,15 +20,23 @@ def _reduce(lows: np.ndarray, highs: np.ndarray, starts: np.ndarray) -> tuple[np
 class Pyramid:
     """The envelope of a non-empty sequence of values."""
 
-    def __init__(self, values: np.ndarray, progress: Progress = quietly) -> None:
+    def __init__(
+        self, values: np.ndarray, progress: Progress = quietly, earlier: "Pyramid | None" = None
+    ) -> None:
+        """`earlier` is that of the beginning of the same values, which is then not read again."""
         self.values = values
         step = _FINEST_STEP if len(values) < _COARSE_FROM else _COARSE_FIRST_STEP
         pieces = []
-        for first, stop in sample_blocks(len(values), progress, multiple_of=step):
-            chunk = values[first:stop]
+        known = 0
+        if earlier and earlier._levels[1][0] == step:
+            known = len(earlier.values) // step
+            pieces.append((earlier._levels[1][1][:known], earlier._levels[1][2][:known]))
+        rest = values[known * step :]
+        for first, stop in sample_blocks(len(rest), progress, multiple_of=step):
+            chunk = rest[first:stop]
             pieces.append(_reduce(chunk, chunk, np.arange(0, len(chunk), step)))
         lows, highs = (np.concatenate(side) for side in zip(*pieces, strict=True))
-        self._levels = [(1, values, values), (step, lows, highs)]
+        self._levels: list[Level] = [(1, values, values), (step, lows, highs)]
         while len(lows) > 1024:
             lows, highs = _reduce(lows, highs, np.arange(0, len(lows), _FACTOR))
             step *= _FACTOR

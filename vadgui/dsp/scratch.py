@@ -21,6 +21,7 @@ MOST_IN_MEMORY = 256 << 20
 _SPARE_BYTES = 100 << 20
 """Left free on the disk, so that edits can still be saved."""
 _WINDOWS_AT_ONCE = 64  # reading one sample may map 2 MB around it
+_COPIED_AT_ONCE = 1 << 20
 _SAMPLE_BYTES = 4
 
 _mappings: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
@@ -66,6 +67,16 @@ def zeros(count: int, most_in_memory: int | None = None) -> np.ndarray:
     with _lock:
         _mappings.add(mapping)
     return np.ndarray(count, np.float32, buffer=mapping)
+
+
+def grown(samples: np.ndarray, count: int) -> np.ndarray:
+    """A copy with zeros after it, `count` in all."""
+    copy = zeros(count)
+    for first in range(0, len(samples), _COPIED_AT_ONCE):
+        piece = samples[first : first + _COPIED_AT_ONCE]
+        copy[first : first + len(piece)] = piece
+        let_go()
+    return copy
 
 
 def is_on_disk(array: np.ndarray) -> bool:

@@ -67,6 +67,10 @@ class Banner(QFrame):
             self._crowded_out.append(oldest.text)
         self._show([*earlier, new])
 
+    def withdraw(self, offer: str) -> None:
+        """Take away the message that has this offer."""
+        self._show([message for message in self._messages if offer not in message.offers])
+
     def restyle(self) -> None:
         self.setStyleSheet(f"Banner {{ background: {theme.current().notice}; }}")
         self._close.setIcon(icon("close"))

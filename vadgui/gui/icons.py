@@ -15,6 +15,7 @@ _PATHS = {
     "save-labels": "M10 2v8M7 7l3 3 3-3M2 13h6v4H2zM11 13h7v4h-7z",
     "play": "M5 3l12 7-12 7z",
     "stop": "M4 4h12v12H4z",
+    "record": "M7 5a3 3 0 0 1 6 0v4a3 3 0 0 1-6 0zM4 9a6 6 0 0 0 12 0M10 15v3",
     "pause": "M6.5 4v12M13.5 4v12",
     "loop": "M3 10V8q0-3 3-3h10M13 2l3 3-3 3M17 10v2q0 3-3 3H4M7 12l-3 3 3 3",
     "zoom-in": _LENS + "M6 9h6M9 6v6",

@@ -8,7 +8,7 @@ _ICONS = (
     ("Open", "Save labels", "Save project"),
     ("Undo", "Redo"),
     ("Zoom in", "Zoom out", "Zoom to selection", "Fit"),
-    ("Play or stop", "Pause", "Loop"),
+    ("Play or stop", "Pause", "Loop", "Record or stop"),
 )
 _WORDS = (
     ("Why, errors and curves", "Tune", "Error map", "Sweep"),
@@ -27,9 +27,9 @@ def toolbar(shell: Shell, listening: QWidget) -> QToolBar:
         tools.addActions([shell.actions[name] for name in group])
         tools.addSeparator()
     tools.addWidget(listening)
-    for group in _WORDS:
+    for words in _WORDS:
         tools.addSeparator()
-        tools.addActions([shell.actions[name] for name in group])
+        tools.addActions([shell.actions[name] for name in words])
     answers = [shell.actions[name] for name in _ANSWERS_TO_A_DOUBT]
     shell.actions["Next doubt"].triggered.connect(lambda: tools.addActions(answers))
     return tools

@@ -20,6 +20,7 @@ from vadgui.gui.commands.lane_menus import LaneMenus
 from vadgui.gui.commands.learning import LearningCommands
 from vadgui.gui.commands.opening import OpeningCommands
 from vadgui.gui.commands.play import PlayCommands
+from vadgui.gui.commands.recording import RecordingCommands
 from vadgui.gui.commands.recovery import RecoveryCommands
 from vadgui.gui.commands.reviewing import ReviewCommands
 from vadgui.gui.commands.tiers import TierCommands
@@ -88,6 +89,7 @@ class Window(QMainWindow):
         file_menu.addSeparator()
         shell.add(file_menu, "&Quit", self.close, "Ctrl+Q", when=lambda: True)
         self.viewing, self.playing = ViewCommands(shell), PlayCommands(shell)
+        self.recording = RecordingCommands(shell, self.opening)
         self.channels = ChannelCommands(shell)
         self.tracks = TrackCommands(shell, self.opening)
         self.labelling = LabelCommands(shell)
@@ -119,6 +121,7 @@ class Window(QMainWindow):
         self.opening.undecided.connect(self.importing.choose)
         self.opening.labels.undecided.connect(self.importing.choose)
         self.detecting.registered.connect(self.detectors.rebuild_soon)
+        workspace.sound.changed.connect(lambda: self.noise.setEnabled(not workspace.sound.live))
         self._lay_out()
         self._autosave = QTimer(self)
         self._autosave.timeout.connect(workspace.keep_safe)

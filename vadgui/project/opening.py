@@ -129,7 +129,7 @@ def _take_project(opened: Opened, project: Project, path: Path) -> None:
     opened.project_path = path
     opened.document = project.document
     opened.source = project.source
-    if project.fingerprint != opened.fingerprint:
+    if project.fingerprint and project.fingerprint != opened.fingerprint:  # it has none while recording
         name = opened.recording.path.name
         opened.notes.append(
             f"{name} has changed since the project was saved; check that the labels still fit"

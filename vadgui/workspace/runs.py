@@ -291,6 +291,8 @@ class Runs:
         for each in self:
             if source_changed:
                 each.kept = None
+            if self._sound.live and self._jobs.has(("preview", each.number)):
+                continue  # one that takes longer than the next sound must still come
             if source_changed or not each.current:
                 self.refresh(each, keep_preview=self._sound.ready)
 
@@ -315,6 +317,10 @@ class Runs:
         each.inspection = None
         each.problem = ""
         each.request += 1
+        if self._sound.live:
+            self._submit_preview(each)
+            self.changed.emit(each)
+            return
         hints = self.hints(each, mix.mixture.start, mix.source.frames)
         kept = self._reusable_analysis(each, hints)
         is_long = mix.source.duration > PREVIEW_FROM_SECONDS
@@ -381,6 +387,8 @@ class Runs:
         duration = self._sound.recording.duration
         configuration = each.configuration
         shown_from = min(max(self._view.start, 0), duration - _LEAD_OUT_SECONDS)
+        if self._sound.live:  # the newest of what is visible
+            shown_from = max(shown_from, self._view.end - _LONGEST_PREVIEW_SECONDS, 0)
         shown_from = round(shown_from, 2)  # onto the grid of 10 ms frames
         shown_seconds = min(max(self._view.span, _SHORTEST_PREVIEW_SECONDS), _LONGEST_PREVIEW_SECONDS)
         start = max(shown_from - _LEAD_IN_SECONDS, 0)

@@ -102,6 +102,8 @@ class Sound:
         self.wanted_channel: int | None = None
         """The one that is analysed, or will be when the switch under way is over."""
         self.settings = NoiseSettings()
+        self.live = False
+        """Whether the recording is still being made. No noise is added until it is whole."""
         self.cache, self._excerpts = Cache(), Cache(_EXCERPT_BYTES)
         self._jobs, self._labels = jobs, labels
         labels.settled.connect(self._follow_reference)
@@ -125,6 +127,10 @@ class Sound:
         if recording.channels > 1:
             work = partial(read_channels, recording)
             self._jobs.submit("channels", work, self._take_channels, title="Reading the channels")
+
+    def extend(self, recording: Recording, envelope: Pyramid) -> None:
+        """Take more of a recording that is being made."""
+        self._replace(_without_noise(recording, envelope, self.settings, self.cache))
 
     def _replace(self, heard: Heard) -> None:
         """With a mix of other samples."""
@@ -177,7 +183,7 @@ class Sound:
         self._jobs.submit("channel", work, done, failed, title="Switching the channel")
 
     def set_noise(self, settings: NoiseSettings) -> None:
-        if settings != self.settings:
+        if settings != self.settings and not self.live:
             self.settings = settings
             self.outdated.emit()
             self._remix()

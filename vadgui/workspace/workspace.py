@@ -90,10 +90,11 @@ class Workspace:
         if (heard := self.sound.heard) and (heard.mixture.start, heard.mixture.end) != self.view.bounds:
             self.view.set_bounds(heard.mixture.start, heard.mixture.end, heard.mixture.sample_rate)
 
-    def install(self, opened: Opened, *, recovered: bool = False) -> None:
+    def install(self, opened: Opened, *, recovered: bool = False, live: bool = False) -> None:
         """Put a recording in place of what is open.
 
         Without a project, noise and detectors stay as they are, but for the lanes of scores.
+        A `live` recording is still being made, and starts without noise.
         """
         self.replacing.emit()
         project = opened.project
@@ -106,9 +107,10 @@ class Workspace:
         self.labels.reset(opened.document, project.lanes if project else (), opened.recording.channel)
         noise = (
             NoiseSettings()
-            if self.sound.heard and self.sound.settings is EXAMPLE_NOISE
+            if live or (self.sound.heard and self.sound.settings is EXAMPLE_NOISE)
             else self.sound.settings
         )
+        self.sound.live = live
         self.sound.reset(opened.recording, opened.envelope, project.noise if project else noise)
         self._fingerprint = opened.fingerprint
         self.label_notes = {opened.document.file: opened.notes}
@@ -125,6 +127,12 @@ class Workspace:
         self._recovered_from = opened.project_path if recovered else None
         self.opened.emit()
         self.stored.emit()
+
+    def extend(self, opened: Opened, *, live: bool) -> None:
+        """Take more of the recording that is being made, or unless `live`, all of it."""
+        self.sound.live = live
+        self._fingerprint = opened.fingerprint
+        self.sound.extend(opened.recording, opened.envelope)
 
     def restore_runs(self) -> None:
         """Add the stored detectors.

@@ -33,7 +33,7 @@ class OpeningCommands:
         self._workspace = shell.workspace
         self.undecided = Event()
         self.projects = ProjectSaving(shell)
-        self.projects.named.connect(self._remember)
+        self.projects.named.connect(self.remember)
         self.projects.given_up.connect(self._open_theirs)
         self.labels = LabelSaving(shell, self.projects)
         menu = shell.menus["File"]
@@ -121,7 +121,7 @@ class OpeningCommands:
     def _install(self, request: Request, opened: Opened, recovering: bool, then: Then) -> None:
         self._shell.banner.dismiss()
         self._workspace.install(opened, recovered=recovering)
-        self._remember(opened.recording.path if recovering else request.path.absolute())
+        self.remember(opened.recording.path if recovering else request.path.absolute())
         for note in (*opened.recording.notes, *opened.notes):
             self._shell.say(note)
         if path := opened.undecided:
@@ -178,7 +178,7 @@ class OpeningCommands:
     def _recent_files(self) -> list[str]:
         return list(self._shell.settings.value("recent", [], list))
 
-    def _remember(self, path: Path) -> None:
+    def remember(self, path: Path) -> None:
         if path.parent != EXAMPLES:
             self._shell.settings.setValue(
                 "recent", list(dict.fromkeys([str(path), *self._recent_files()]))[:_RECENT]

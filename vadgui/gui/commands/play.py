@@ -103,9 +103,11 @@ class PlayCommands:
         self._mode_actions[mode].setChecked(True)
 
     def toggle(self) -> None:
-        """Plays the selection, or from the cursor on."""
+        """Plays the selection, or from the cursor on. As in Audacity, it also stops a recording."""
         view = self._view
-        if self.player.paused:
+        if self._shell.workspace.sound.live:
+            self._shell.actions["Record or stop"].trigger()
+        elif self.player.paused:
             self.player.pause()
         elif self.player.playing:
             self.player.stop()
