@@ -60,3 +60,11 @@ def test_any_numbers_can_be_drawn(qapp, rows, kind, logs, mark, size):
 )
 def test_ticks_are_round(values, log, texts):
     assert " ".join(text for _, text in Scale.around([values], log).ticks(5)) == texts
+
+
+def test_a_line_shows_through_one_that_lies_on_it(qapp):
+    lines = [Series(role, [0, 1], [1, 1], role=role) for role in ("noise", "speech")]
+    drawing, image = painted(qapp, Figure("Title", lines))
+    columns = range(round(float(drawing.x_of(0.1))), round(float(drawing.x_of(0.9))))
+    pixels = [image.pixelColor(x, int(drawing.y_of(1))) for x in columns]
+    assert 0.2 < np.mean([each.red() > each.blue() for each in pixels]) < 0.8

@@ -70,6 +70,7 @@ def test_a_click_applies_a_proposal_at_the_cost_shown_and_undo_takes_it_back(ask
     user.settle()
     assert user.runs.focus.configuration == before.changed({"threshold": proposal.value})
     assert not user.runs.focus.exact.result.speech[frame] and panel.heading.text().endswith("a miss")
+    assert user.window.status.currentMessage().startswith("Threshold γ from auto to ")
     assert errors_of(user)[0].duration - misses.duration == pytest.approx(proposal.cost.misses)
     assert errors_of(user)[1].duration - false_alarms.duration == pytest.approx(proposal.cost.false_alarms)
 

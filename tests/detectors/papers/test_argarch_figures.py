@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 from tests.detectors.explained import RECORDINGS, assert_well_formed, inspected, series_of, some_frames
-from tests.support import RATE, configured, white
+from tests.support import RATE, configured, in_noise, white
 from vadgui.dsp import blocks
 
 presets = pytest.mark.parametrize("preset", ["default", "paper"])
@@ -59,3 +59,9 @@ def test_the_noise_map_has_the_level_of_white_noise_and_sums_to_the_trace(preset
     nearest = np.abs(trace.times - (frames[:, None] + 0.5) / 100 - 1e-9).argmin(axis=1)
     variances = ((densities[:, 1:] + densities[:, :-1]) / 2) @ np.diff(hertz)
     np.testing.assert_allclose(variances, trace.values[nearest], rtol=1e-4)
+
+
+def test_the_text_says_when_the_floor_stands_in_for_the_noise():
+    for snr, is_floored in ((70, True), (0, False)):
+        inspection, _ = inspected(configured("argarch"), in_noise(snr)[0][: 4 * RATE])
+        assert ("The floor raises that noise" in inspection.account(50).detail) == is_floored

@@ -51,6 +51,8 @@ def test_each_point_lies_at_its_margin_and_carries_its_time(name, changes):
         drawn = series_of(inspection.account(frame).figures[0])
         assert inspection.frame_at(drawn["Now"].times[0]) == frame
         assert margins_as_drawn(drawn, drawn["Now"]) == pytest.approx([margins[frame]], abs=1e-3)
+    if threshold := decision.stages[-1].threshold:
+        assert margins_as_drawn(drawn, drawn["η"]) == pytest.approx([threshold] * 2)
     for title, is_speech in (("Speech", True), ("Noise", False)):
         frames = [inspection.frame_at(time) for time in drawn[title].times]
         assert (decision.speech[frames] == is_speech).all()

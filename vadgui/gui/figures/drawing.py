@@ -1,6 +1,7 @@
 """One figure laid out in a given size: its title, legend, axes, marks and series."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ from vadgui.gui.figures.series import (
     paint_points,
 )
 
-# All are in pixels, or in lines of text where it says so.
+# All are our choices. Lengths are in pixels, or in lines of text where it says so.
 _PAD = 4
 _KEY_WIDTH = 13
 _REACH = 8
@@ -30,6 +31,7 @@ _LINES_AN_X_TICK = 2.0
 _MOST_X_TICKS = 12
 _PLACES_ALONG_A_MARK = 4
 _MOST_LEGEND_LINES = 3
+_HIDDEN_SHARE = 0.8
 
 
 class Drawing:
@@ -188,9 +190,20 @@ class Drawing:
         top = self._size.height() - self._line - 2
         self._write_centred(painter, figure.x_label, plot.center().x(), top, self._size.width() - _PAD)
 
+    def _hides_a_line(self, series: Series) -> bool:
+        """Whether it lies on an earlier line for most of its length."""
+        for earlier in self.figure.series[: self.figure.series.index(series)]:
+            if earlier.kind == "line" and len(series.x) and np.array_equal(earlier.x, series.x):
+                is_near = np.abs(self.y_of(earlier.y) - self.y_of(series.y)) < 1
+                if is_near.mean() > _HIDDEN_SHARE:
+                    return True
+        return False
+
     def _paint_series(self, painter: QPainter, series: Series, look: Look) -> None:
         x, y = self.x_of(series.x), self.y_of(series.y)
         if series.kind == "line":
+            if self._hides_a_line(series):
+                look = replace(look, dashes=Qt.PenStyle.DotLine)
             paint_line(painter, look, x, y)
         elif series.kind == "points":
             paint_points(painter, look, x, y)

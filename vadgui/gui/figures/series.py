@@ -81,6 +81,8 @@ def paint_line(painter: QPainter, look: Look, x: np.ndarray, y: np.ndarray) -> N
         is_short = np.hypot(np.diff(piece_x), np.diff(piece_y)).sum() <= _MOST_WIDE_PIXELS
         pen = QPen(look.colour, 1.6 if is_short else 1.0, look.dashes)
         pen.setCosmetic(not is_short)
+        if look.dashes != Qt.PenStyle.SolidLine:
+            pen.setCapStyle(Qt.PenCapStyle.FlatCap)  # square caps would fill the gaps
         painter.setPen(pen)
         if len(piece_x) == 1:
             painter.drawPoint(QPointF(piece_x[0], piece_y[0]))

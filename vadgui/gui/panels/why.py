@@ -7,12 +7,13 @@ from vadgui.explaining.inspection import Proposal
 from vadgui.gui.panels.why_figures import FigureStrip, LargeFigure
 from vadgui.gui.panels.why_proposals import ProposalTable
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import clock, column, label, make_bold, soon, tip
+from vadgui.gui.widgets import clock, column, label, make_bold, present, soon, tip
 from vadgui.workspace.scoreboard import Scoreboard
 from vadgui.workspace.why import Why
 
 _FOLLOW_PLAYHEAD_MS = 100
 _PLAYHEAD_RESTS_MS = 400
+_REPORT_MS = 8000
 _USUAL_SIZE = QSize(950, 230)
 _LEAST_SIZE = QSize(360, 120)
 _TEXT_WIDTH = 345
@@ -97,15 +98,19 @@ class WhyPanel(QWidget):
         if index is not None:
             self.large.tabs.setCurrentIndex(index)
 
+    def _report(self, text: str) -> None:
+        """In the status bar, since the banner would move the lanes, and outlast an undo."""
+        present(self._shell.window.statusBar()).showMessage(text, _REPORT_MS)
+
     def _apply(self, proposal: Proposal) -> None:
         if self.model.apply(proposal):
-            self._shell.say(f"{proposal}.")
+            self._report(f"{proposal}.")
 
     def _apply_cheapest(self) -> None:
         if cheapest := self.model.cheapest:
             self._apply(cheapest)
         else:
-            self._shell.say(self.status.text() if self._in_view and self.model.answer else _NO_PROPOSAL)
+            self._report(self.status.text() if self._in_view and self.model.answer else _NO_PROPOSAL)
 
     def _follow_playhead(self) -> None:
         if self._workspace.view.playhead != self._playhead:

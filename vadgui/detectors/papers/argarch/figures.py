@@ -12,10 +12,11 @@ from vadgui.detectors.papers.argarch.estimates import RATE, Estimates
 from vadgui.detectors.parts.normalising import Normaliser
 from vadgui.dsp.garch import GROUP, Details, ar_coefficients
 
-# Both are our choices.
+# All are our choices.
 _DEVIATIONS = 2
 """The band's half width, which holds 95% of a Gaussian."""
 _QUANTILES = 100
+_TOLD_FLOOR_FACTOR = 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,22 @@ def explanation_of(moment: Moment) -> Explanation:
         f"{np.mean(stretch.samples**2):.2f} times the noise's variance, and the model puts the speech's "
         f"innovation at {stretch.model.variance.mean():.2f} times."
     )
+    text += _floor_text(moment)
     return Explanation([_sample_figure(stretch, own), _spectrum_figure(stretch), _qq_figure(stretch)], text)
+
+
+def _floor_text(moment: Moment) -> str:
+    """Says so if the noise of the test is the floor's, and not the tracker's."""
+    traces = moment.decision.traces
+    if "with_floor" not in traces:
+        return ""
+    floored, tracked = (
+        np.interp(moment.time, traces[name].times, traces[name].values)
+        for name in ("with_floor", "noise_variance")
+    )
+    if not 0 < _TOLD_FLOOR_FACTOR * tracked < floored:
+        return ""
+    return f" The floor raises that noise by {10 * math.log10(floored / tracked):.0f} dB."
 
 
 def _replayed(moment: Moment, start: float, end: float) -> _Stretch:

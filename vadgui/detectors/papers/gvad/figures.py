@@ -6,12 +6,13 @@ from vadgui.detectors.contract import Moment
 from vadgui.detectors.figures import Explanation, Figure, Series
 from vadgui.detectors.papers.gvad.model import HOP, RATE, reach_of, samples_and_errors, threshold_for
 from vadgui.dsp.framing import mirrored
+from vadgui.dsp.grid import FRAME_RATE
 
 # All are our choices.
 _CLOSE_UP = slice(HOP // 4, 3 * HOP // 4)
 """The middle 5 ms of the frame: few enough samples to tell apart."""
 _NEIGHBOURS = 100
-"""Frames on either side in the threshold's figure."""
+"""Frames on either side in the two tests' figures."""
 _CURVE_POINTS = 50
 
 _TIME_LABEL = "From the frame's centre (ms)"
@@ -28,6 +29,8 @@ def explanation_of(moment: Moment) -> Explanation:
         _parts_figure(milliseconds, samples - noise, noise),
         _threshold_figure(moment),
     ]
+    if moment.settings["background"]:
+        figures.append(_background_figure(moment))
     return Explanation(figures, _text(moment))
 
 
@@ -103,4 +106,24 @@ def _threshold_figure(moment: Moment) -> Figure:
         "The line is η with the margin, which falls as the noise rises. Click a point to go there.",
         x_label="Estimated noise (dBFS)",
         y_label="SNR (dB)",
+    )
+
+
+def _background_figure(moment: Moment) -> Figure:
+    count = len(moment.decision.score)
+    frames = np.arange(max(moment.frame - _NEIGHBOURS, 0), min(moment.frame + _NEIGHBOURS + 1, count))
+    seconds = (frames - moment.frame) / FRAME_RATE
+    rise = moment.analysis.rise(moment.settings)
+    return Figure(
+        "Level over the background",
+        [
+            Series("Level", seconds, rise[frames], role="faint"),
+            Series("Score", seconds, moment.decision.score[frames], role="speech"),
+            Series("Now", np.zeros(1), rise[[moment.frame]], kind="points", role="moment"),
+        ],
+        help="The second test: each segment's level against the noise and the weighted background together. "
+        "The score is the running median of the lesser of the two tests, and must reach the margin.",
+        x_label="From now (s)",
+        y_label="Level (dB)",
+        y_marks={"margin": moment.settings["threshold"]},
     )

@@ -74,13 +74,15 @@ def space_figure(moment: Moment, features: np.ndarray) -> Figure:
         edges = np.vstack([_level_line(section, -1.0, x, y), gap, _level_line(section, 1.0, x, y)])
         series.append(Series("Boundary", boundary[:, 0], boundary[:, 1], role="limit"))
         series.append(Series("Margin", edges[:, 0], edges[:, 1], role="faint"))
+        if threshold := moment.decision.stages[-1].threshold_of(moment.frame):
+            series.append(Series("η", *_level_line(section, threshold, x, y).T, role="model"))
     series.append(Series("Now", x[-1:], y[-1:], kind="points", role="moment", times=times[-1:]))
     return Figure(
         f"Frames, by {source}",
         series,
         help=f"The recording's frames in the kernel's space, coloured by {source}. The other components are "
         "combined as the plane weighs them, so each point lies on its true side. The margin is 0 on the "
-        "boundary and ±1 on the lines beside it; the guard, the median and η come after that.",
+        "boundary and ±1 on the lines beside it; after the guard and the median, it is held against η.",
         x_label="First component",
         y_label="Other components",
     )
