@@ -164,7 +164,8 @@ CHOICES = {
     "--raw-coding": "s16le s16be s24le s32le f32le u8 s8 mulaw alaw",
     "--units": "seconds milliseconds samples 100ns",
 }
-NOISE_FLAGS = "--noise --snr --seed --level --silence-before --silence-after"
+CHANNEL_FLAGS = "--room --irs --gain --gain-from --clip"
+NOISE_FLAGS = f"--noise --snr --seed --level --silence-before --silence-after {CHANNEL_FLAGS}"
 LABEL_FLAGS = "--tier --units --rate --speech --non-speech --encoding --columns"
 AUDIO_FLAGS = "--track --raw-rate --raw-coding --raw-channels"
 FLAGS = {
@@ -200,7 +201,15 @@ FLAGS = {
     ),
 }
 SHORT_FLAGS = {"--detector": "-d", "--output": "-o", "--parameter": "-p"}
-VALUE_COUNTS = {"--version": 0, "--merge": 0, "--all-tiers": 0, "--force": 0, "--json": 0, "--noise-range": 2}
+VALUE_COUNTS = {
+    "--irs": 0,
+    "--version": 0,
+    "--merge": 0,
+    "--all-tiers": 0,
+    "--force": 0,
+    "--json": 0,
+    "--noise-range": 2,
+}
 """Every other flag takes one value."""
 FLAG_DEFAULTS = {
     "--preset": "default",
@@ -232,6 +241,7 @@ COMMAND_LINES = [
     ("detect", "talk.flac -d ltsv"),
     ("detect", "talk.flac --preset tuned.json"),
     ("mix", "talk.flac --noise white --snr -5 -o noisy.wav"),
+    ("mix", "talk.flac --irs -o telephone.wav"),
     ("detect", "talk.flac -d ltsv --into talk.TextGrid --as ltsv"),
     ("explain", "talk.flac -d ltsv --at 2"),
     ("convert", "talk.txt"),

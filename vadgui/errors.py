@@ -1,8 +1,16 @@
-"""The one exception that stands for bad input."""
+"""The exception that stands for bad input."""
 
 
 class VadguiError(ValueError):
     """Input that cannot be used. The message is one line for the user and names the cause."""
+
+
+class UnusableFile(VadguiError):
+    """A file that a setting names is missing or cannot be read. `name` is the setting's value."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
 
 
 def describe(error: BaseException) -> str:

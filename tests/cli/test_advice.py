@@ -24,7 +24,7 @@ SHOWN_BY = {
     "workspace/": ["window"],
     "": READERS,
 }
-SHARED_DECLARATIONS = ("cli/options.py", "cli/audio_options.py")
+SHARED_DECLARATIONS = ("cli/options.py", "cli/audio_options.py", "cli/transmission_options.py")
 REWORDING = ("gui/notes.py", "gui/dialogs/importing.py")
 """These name options in order to take them out of messages."""
 SHOWN_IN_THE_WINDOW = ("labels/", "audio/", "project/", "detectors/", "scoring/", "batch/fit", "batch/corpus")

@@ -8,12 +8,14 @@ from PyQt6.QtWidgets import QComboBox
 
 from tests.gui.driver import drag
 from tests.support import configured
+from vadgui.audio.transmission import Transmission
 
 KEYS = (
     "Ctrl+Z", "Ctrl+Z", "Ctrl+Y", "Space", "L", "Ctrl+.", "F5", "Ctrl+1", "Ctrl+3", "Ctrl+F", "Ctrl+E",
     "Delete", "S", "M", "C", "I", "N", "A", "D", "K", "B", "Alt+Right", ",", ">", "Ctrl+B", "Down", "Esc",
     "Ctrl+N", "Ctrl+L", "Alt+Down", "Ctrl+Down", "Ctrl+Right", "Shift+C", "F", "H", "F2", "X",
 )  # fmt: skip
+CHANNELS = [Transmission(), Transmission(), Transmission(irs=True), Transmission(gain=12.0, clip=-9.0)]
 DETECTORS = ("ltsv", "argarch", "gvad", "ggd", "mmc", "molrt", "energy", "svm", "learned")
 
 
@@ -35,6 +37,7 @@ def act(user, random, files):
     elif kind < 0.9:
         noise = {"kind": random.choice(["", "white", "babble"]), "snr": random.randint(-20, 40)}
         sound = user.workspace.sound
+        noise["transmission"] = random.choice(CHANNELS)
         sound.set_noise(replace(sound.settings, **noise, silence_before=random.choice([0.0, 0.5])))
     elif kind < 0.97:
         user.runs.add(configured(random.choice(DETECTORS)))

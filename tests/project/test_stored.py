@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support import EXAMPLE, SAMPLES
+from vadgui.audio.transmission import Transmission
 from vadgui.errors import VadguiError
 from vadgui.labels.document import Document, Tier
 from vadgui.labels.segments import Segments
@@ -65,6 +66,15 @@ def test_the_second_project_version_opens_whole():
     assert project.runs[0].parameters["vote"] == 65 and project.lanes[0].title == "other"
 
 
+def test_the_channel_is_stored_whole_and_an_older_project_has_none(tmp_path):
+    project = load_project(SAMPLES / "project-v2-channel.vadgui")
+    assert project.noise.transmission == Transmission(str(SAMPLES / "rooms/hall.wav"), True, -6, 2.5, -12)
+    save_project(path := tmp_path / "a.vadgui", project)
+    assert load_project(path) == project
+    for older in ("project-v1.vadgui", "project-v2.vadgui"):
+        assert load_project(SAMPLES / older).noise.transmission == Transmission()
+
+
 def test_every_field_of_a_document_is_stored(tmp_path):
     document = every_field_set()
     for field in fields(Tier):
@@ -92,7 +102,7 @@ def places(value):
 
 @pytest.mark.parametrize("wrong", [None, "x", -1, [], {}])
 def test_a_damaged_project_opens_or_is_refused_with_a_message(tmp_path, wrong):
-    stored = json.loads((SAMPLES / "project-v2.vadgui").read_text())
+    stored = json.loads((SAMPLES / "project-v2-channel.vadgui").read_text())
     path = tmp_path / "a.vadgui"
     refused = 0
     for container, key in list(places(stored)):

@@ -1,18 +1,21 @@
-"""Adding noise to a recording at an exact SNR."""
+"""Adding noise to a recording at an exact SNR, and passing both through the channel."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from vadgui.audio.levels import active_power, mean_power, power_within
-from vadgui.audio.noise import noise_and_notes
+from vadgui.audio.noise import KINDS, noise_and_notes
 from vadgui.audio.reading import Recording
-from vadgui.dsp import scratch
+from vadgui.audio.responses import Response
+from vadgui.audio.transmission import Filtered, Transmission, filter_recording
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
+from vadgui.dsp.convolution import convolve_in_place
 from vadgui.dsp.grid import FRAME_RATE
-from vadgui.dsp.offset import Centred
+from vadgui.dsp.offset import Centred, Samples
 from vadgui.errors import VadguiError
 
 LOWEST_SNR, HIGHEST_SNR = -20.0, 40.0
@@ -36,6 +39,7 @@ class NoiseSettings:
     level: str = "reference"
     silence_before: float = 0.0
     silence_after: float = 0.0
+    transmission: Transmission = field(default_factory=Transmission)
 
     def __post_init__(self) -> None:
         if not LOWEST_SNR <= self.snr <= HIGHEST_SNR:
@@ -47,6 +51,17 @@ class NoiseSettings:
         for seconds in (self.silence_before, self.silence_after):
             if not 0 <= seconds <= LONGEST_SILENCE:
                 raise VadguiError(f"added silence must be from 0 to {LONGEST_SILENCE:g} s, not {seconds:g}")
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The paths that these settings name, under "noise" and "room"."""
+        named = {"noise": "" if self.kind in KINDS else self.kind, "room": self.transmission.room}
+        return {role: name for role, name in named.items() if name}
+
+    def with_files(self, files: Mapping[str, str]) -> "NoiseSettings":
+        """With other paths, as `files` has them. An empty one switches its part off."""
+        transmission = replace(self.transmission, room=files.get("room", self.transmission.room))
+        return replace(self, kind=files.get("noise", self.kind), transmission=transmission)
 
 
 @dataclass(frozen=True)
@@ -66,7 +81,12 @@ class Mixture:
     samples: np.ndarray
     level: SpeechLevel | None = None
     notes: tuple[str, ...] = ()
-    """On the noise file."""
+    """On the noise file and the channel."""
+    filtered: Filtered | None = None
+    """Where the channel has a filter."""
+    unclipped: np.ndarray | None = None
+    """The samples before clipping, where that has changed any."""
+    clipped_share: float = 0.0
 
     @property
     def sample_rate(self) -> int:
@@ -79,6 +99,37 @@ class Mixture:
     @property
     def end(self) -> float:
         return self.start + len(self.samples) / self.sample_rate
+
+
+def channel_in_words(mixture: Mixture) -> str:
+    """What the channel did, and where in it the SNR holds."""
+    transmission = mixture.settings.transmission
+    sentences = [f"Through {transmission.in_words()}."]
+    if mixture.level and any(transmission.filters):
+        sentences.append("The SNR is set after filtering.")
+    if transmission.clip is not None:
+        sentences.append(f"{100 * mixture.clipped_share:.3g}% of the samples are clipped.")
+    if mixture.level and mixture.clipped_share:
+        sentences.append("SNRs and the added noise are given as before clipping.")
+    return " ".join(sentences)
+
+
+class RecordedPart:
+    """What the recording adds to a mix that has `lead` samples before it, up to the channel's gain."""
+
+    def __init__(self, recording: Recording, filtered: Filtered | None, lead: int) -> None:
+        self._samples: Samples = (
+            filtered.samples if filtered else Centred(recording.samples, recording.sample_rate)
+        )
+        self._lead = lead - filtered.response.lead if filtered else lead
+
+    def add_to(self, stretch: np.ndarray, first: int) -> None:
+        """`stretch` begins at the mix's sample `first`."""
+        shift = self._lead - first
+        own_first = max(-shift, 0)
+        own_stop = min(len(stretch) - shift, len(self._samples))
+        if own_stop > own_first:
+            stretch[own_first + shift : own_stop + shift] += self._samples[own_first:own_stop]
 
 
 def _whole_frames(seconds: float) -> float:
@@ -103,47 +154,87 @@ def speech_level(
     return SpeechLevel(round(10 * math.log10(power), 2), basis)
 
 
+def _scaled_noise(
+    recording: Recording,
+    settings: NoiseSettings,
+    count: int,
+    response: Response | None,
+    level: SpeechLevel,
+    cache: Cache,
+    progress: Progress,
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """`count` samples after the channel's filters, at the SNR and free to be changed; and their notes."""
+
+    def measured_noise() -> tuple[np.ndarray, float, tuple[str, ...]]:
+        # Noise that began with the mix would swell in a room, just where detectors learn its level.
+        run_in = len(response.taps) - 1 if response else 0
+        making = part(progress, 0, 0.5 if response else 0.8)
+        noise, notes = noise_and_notes(
+            settings.kind, count + run_in, recording.sample_rate, settings.seed, making
+        )
+        if response:
+            noise = convolve_in_place(noise, response.taps, part(progress, 0.5, 0.8))
+        return noise, mean_power(noise, part(progress, 0.8, 0.9)), notes
+
+    key = ("noise", settings.kind, settings.seed, count, response)
+    noise, noise_power, notes = cache.get(recording, key, measured_noise, progress)
+    if noise_power < 1e-30:
+        raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
+    gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
+    # Noise that is too long for the cache is ours alone, and can become the mix.
+    scaled = noise if noise.nbytes > cache.limit else np.empty(count, np.float32)
+    for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
+        np.multiply(noise[first:stop], gain, out=scaled[first:stop])
+    return scaled, notes
+
+
+def _channel_notes(
+    recording: Recording, settings: NoiseSettings, filtered: Filtered | None
+) -> tuple[str, ...]:
+    notes = filtered.response.notes if filtered else ()
+    transmission = settings.transmission
+    if transmission.gain and transmission.gain_from >= recording.duration + settings.silence_after:
+        notes += (f"{recording.path}: ends before the time at which the gain changes",)
+    return notes
+
+
 def mix(
     recording: Recording,
     settings: NoiseSettings,
     speech: Ranges | None = None,
     *,
     level: SpeechLevel | None = None,
+    filtered: Filtered | None = None,
     cache: Cache | None = None,
     progress: Progress = quietly,
 ) -> Mixture:
     """The recording, unscaled, plus noise whose mean power over the whole mix gives the SNR.
 
-    `speech` holds the starts and ends of the reference's speech in seconds. A given `level` is not measured
-    again. Whenever noise or silence is added, the recording loses its DC offset, so that no step arises.
+    Both pass the channel's filters before the SNR is set, as in Wu and Zhang; its gain and clipping follow.
+    `speech` holds the starts and ends of the reference's speech in seconds. A given `level` or `filtered` is
+    not computed again. Whenever anything is done to it, the recording loses its DC offset, so that no step
+    arises.
     """
     cache = cache or Cache()
-    rate = recording.sample_rate
+    rate, transmission = recording.sample_rate, settings.transmission
     before = round(_whole_frames(settings.silence_before) * rate)
     after = round(_whole_frames(settings.silence_after) * rate)
-    if not (settings.kind or before or after):
+    if not (settings.kind or before or after or transmission.is_on):
         return Mixture(recording, settings, recording.samples)
-    clean = Centred(recording.samples, rate)
-    count = before + len(clean) + after
-    if not settings.kind:
-        padded = scratch.zeros(count)
-        clean.copy_to(padded[before:])
-        return Mixture(recording, settings, padded)
-    level = level or speech_level(recording, settings.level, speech, cache, part(progress, 0, 0.2))
-
-    def measured_noise() -> tuple[np.ndarray, float, tuple[str, ...]]:
-        noise, notes = noise_and_notes(settings.kind, count, rate, settings.seed, part(progress, 0.2, 0.85))
-        return noise, mean_power(noise, part(progress, 0.85, 0.9)), notes
-
-    key = ("noise", settings.kind, settings.seed, count)
-    noise, noise_power, notes = cache.get(recording, key, measured_noise, progress)
-    if noise_power < 1e-30:
-        raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
-    gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
-    # Noise that is too long for the cache is ours alone, and can become the mix.
-    samples = noise if noise.nbytes > cache.limit else scratch.zeros(count)
-    for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
-        np.multiply(noise[first:stop], gain, out=samples[first:stop])
-    for first, stop in sample_blocks(len(clean)):
-        samples[before + first : before + stop] += clean[first:stop]
-    return Mixture(recording, settings, samples, level, notes)
+    count = before + len(recording.samples) + after
+    filtered = filtered or filter_recording(recording, transmission, cache, part(progress, 0, 0.1))
+    if settings.kind:
+        measured, response = (filtered.recording, filtered.response) if filtered else (recording, None)
+        level = level or speech_level(measured, settings.level, speech, cache, part(progress, 0.1, 0.2))
+        samples, notes = _scaled_noise(
+            recording, settings, count, response, level, cache, part(progress, 0.2, 0.9)
+        )
+    else:
+        samples, notes, level = np.zeros(count, np.float32), (), None
+    clean = RecordedPart(recording, filtered, before)
+    for first, stop in sample_blocks(count, part(progress, 0.9, 0.98)):
+        clean.add_to(samples[first:stop], first)
+        transmission.amplify(samples[first:stop], (first - before) / rate, rate)
+    clipped, share = transmission.clipped(samples, part(progress, 0.98, 1))
+    notes += _channel_notes(recording, settings, filtered)
+    return Mixture(recording, settings, clipped, level, notes, filtered, samples if share else None, share)

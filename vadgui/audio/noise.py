@@ -11,7 +11,7 @@ from vadgui.audio.resampling import resample
 from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.offset import Centred
-from vadgui.errors import VadguiError
+from vadgui.errors import UnusableFile, VadguiError
 from vadgui.files import RESOURCES
 from vadgui.imports import import_lock
 from vadgui.notes import without_advice
@@ -163,7 +163,7 @@ KINDS: dict[str, tuple[str, Callable[[_Order], np.ndarray]]] = {
 
 def check_kind(kind: str) -> None:
     if kind not in KINDS and not Path(kind).exists():
-        raise VadguiError(f"{kind}: is neither a file nor a kind of noise ({', '.join(KINDS)})")
+        raise UnusableFile(f"{kind}: is neither a file nor a kind of noise ({', '.join(KINDS)})", kind)
 
 
 def make_noise(
@@ -184,7 +184,7 @@ def noise_and_notes(
     try:
         source = read_audio(Path(kind), progress=progress)
     except VadguiError as error:
-        raise VadguiError(without_advice(str(error))) from None
+        raise UnusableFile(without_advice(str(error)), kind) from None
     noise = scratch.zeros(count)
     centred = Centred(source.samples, source.sample_rate)
     _add_looped(noise, resample(centred, source.sample_rate, sample_rate, progress), order)

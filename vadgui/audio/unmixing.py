@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from vadgui.audio.mixing import Mixture
-from vadgui.dsp.offset import Centred
+from vadgui.audio.mixing import Mixture, RecordedPart
 
 
 class Unmixed:
-    """The two parts of a mix with added noise. Positions count the mix's samples, added silence included."""
+    """The two parts of a mix with added noise. Positions count the mix's samples, added silence included.
+
+    Both have passed the channel's filters and gain. They are from before clipping, which has no parts.
+    """
 
     def __init__(self, mixture: Mixture) -> None:
-        self._mixed = mixture.samples
-        self._clean = Centred(mixture.recording.samples, mixture.sample_rate)
-        self._lead = round(-mixture.start * mixture.sample_rate)
+        self._mixture = mixture
+        self._mixed = mixture.samples if mixture.unclipped is None else mixture.unclipped
+        lead = round(-mixture.start * mixture.sample_rate)
+        self._clean = RecordedPart(mixture.recording, mixture.filtered, lead)
 
     def parts(self, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         """The recording and the noise from `first` to `stop`, which lie within the mix."""
+        mixture, rate = self._mixture, self._mixture.sample_rate
         clean = np.zeros(stop - first, np.float32)
-        own_first = max(first - self._lead, 0)
-        own_stop = min(stop - self._lead, len(self._clean))
-        if own_stop > own_first:
-            shift = self._lead - first
-            clean[own_first + shift : own_stop + shift] = self._clean[own_first:own_stop]
+        self._clean.add_to(clean, first)
+        mixture.settings.transmission.amplify(clean, mixture.start + first / rate, rate)
         return clean, self._mixed[first:stop] - clean

@@ -104,7 +104,6 @@ def plan(
         uem_files = [each.with_suffix(".uem") for each in label_files]
         inputs = [path, project_beside(path), labels, *label_files, *uem_files, *plugin_paths]
         for noise in noises:
-            noise_file = Path(noise.kind)  # `_stamp` passes over a kind that names no file
             task = Task(
                 name=str(path),
                 path=path.absolute(),
@@ -113,7 +112,7 @@ def plan(
                 detectors=detectors,
                 collar=collar,
                 plugins=plugin_paths,
-                stamp=_stamp([*inputs, noise_file]),
+                stamp=_stamp([*inputs, *map(Path, noise.files.values())]),
             )
             tasks.append(task)
     return tasks

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vadgui.audio.mixing import LEVELS, mix
+from vadgui.audio.mixing import LEVELS, channel_in_words, mix
 from vadgui.audio.writing import write_audio
 from vadgui.cli import audio_options, options
 from vadgui.errors import VadguiError
@@ -11,7 +11,7 @@ from vadgui.labels.reading import Audio, read_labels
 
 def declare(parser: options.Parser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO")
-    options.add_noise(parser, required=True)
+    options.add_noise(parser)
     audio_options.add_channel(parser)
     parser.add_argument(
         "--labels", type=Path, metavar="FILE", help="measure the speech level over the speech in this file"
@@ -24,10 +24,15 @@ def declare(parser: options.Parser) -> None:
 
 def execute(arguments: options.Arguments) -> None:
     settings, speech = options.noise_of(arguments), None
-    options.refuse_overwrite(arguments.output, arguments.audio, Path(settings.kind))
+    transmission = settings.transmission
+    if settings.kind and arguments.snr is None:
+        raise VadguiError("--noise needs --snr")
+    if not (settings.kind or transmission.is_on):
+        raise VadguiError("give --noise and --snr, or a channel: --room, --irs, --gain or --clip")
+    options.refuse_overwrite(arguments.output, arguments.audio, *map(Path, settings.files.values()))
     decoding = audio_options.decoding_of(arguments)
     recording = audio_options.recording_of(arguments.audio, arguments.channel, decoding)
-    if arguments.labels:
+    if arguments.labels and settings.kind:
         imported = read_labels(arguments.labels, options.choices_of(arguments), Audio.of(recording))
         options.warn(*imported.notes)
         segments = imported.reference.speech.within(0, recording.duration)
@@ -42,3 +47,5 @@ def execute(arguments: options.Arguments) -> None:
             f"{arguments.output}: {settings.snr:g} dB SNR against {LEVELS[level.basis]}, "
             f"{level.decibels:.2f} dBFS"
         )
+    if transmission.is_on:
+        print(f"{arguments.output}: {channel_in_words(mixture)}")

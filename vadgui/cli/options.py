@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from vadgui.audio.mixing import LEVELS, NoiseSettings
 from vadgui.audio.noise import KINDS, check_kind
+from vadgui.cli.transmission_options import add_transmission, transmission_of
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.presets import find_preset, load_preset
 from vadgui.detectors.registry import find_detector, load_plugin
@@ -138,11 +139,9 @@ def named_configuration(name: str) -> Configuration:
     return find_preset(find_detector(detector), preset or "default")
 
 
-def add_noise(parser: Parser, *, required: bool) -> None:
-    parser.add_argument(
-        "--noise", required=required, metavar="KIND|FILE", help=f"an audio file, or {', '.join(KINDS)}"
-    )
-    parser.add_argument("--snr", type=float, required=required, metavar="DB", help="from -20 to 40")
+def add_noise(parser: Parser) -> None:
+    parser.add_argument("--noise", metavar="KIND|FILE", help=f"an audio file, or {', '.join(KINDS)}")
+    parser.add_argument("--snr", type=float, metavar="DB", help="from -20 to 40")
     add_mixing(parser)
 
 
@@ -157,6 +156,7 @@ def add_mixing(parser: Parser) -> None:
         parser.add_argument(
             f"--silence-{side}", type=seconds, default=0.0, metavar="SECONDS", help=f"add silence {side}"
         )
+    add_transmission(parser)
 
 
 def noise_of(arguments: Arguments) -> NoiseSettings:
@@ -172,6 +172,7 @@ def noise_of(arguments: Arguments) -> NoiseSettings:
         arguments.level,
         arguments.silence_before,
         arguments.silence_after,
+        transmission_of(arguments),
     )
 
 

@@ -10,6 +10,7 @@ from vadgui.batch.runners import Interrupted, on_cores, on_dask
 from vadgui.batch.sweep import Done, Runner, Task, failed, perform, plan, resumed
 from vadgui.cli import options
 from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
+from vadgui.cli.transmission_options import transmission_of
 from vadgui.detectors.configuration import Configuration
 from vadgui.dsp.blocks import core_count
 from vadgui.errors import VadguiError
@@ -51,7 +52,8 @@ def _noises(arguments: options.Arguments) -> list[NoiseSettings]:
         raise VadguiError("two noise files have the same name, so the table could not tell them apart")
     for kind in filter(None, kinds):
         make_noise(kind, 160, 16000, 0)  # a file that cannot be read is refused before any work
-    rest = arguments.seed, arguments.level, arguments.silence_before, arguments.silence_after
+    silences = arguments.silence_before, arguments.silence_after
+    rest = arguments.seed, arguments.level, *silences, transmission_of(arguments)
     return list(
         dict.fromkeys(NoiseSettings(kind, snr if kind else 0, *rest) for kind in kinds for snr in snrs)
     )
@@ -103,8 +105,9 @@ def execute(arguments: options.Arguments) -> int:
     journal = output.with_name(output.name + ".resume")
     if len({each.resolve() for each in (output, page, arguments.per_file or journal)}) < 3:
         raise VadguiError(f"{output}: the table, the report and --per-file each need a name of their own")
+    mixed_in = {Path(name) for noise in noises for name in noise.files.values()}
     for target in (output, page, arguments.per_file):
-        options.refuse_overwrite(target, arguments.labels, *paths)
+        options.refuse_overwrite(target, arguments.labels, *paths, *mixed_in)
 
     results = _run(tasks, journal, _runner(arguments))
     rows = [row for task, done in zip(tasks, results, strict=True) for row in done.rows(task)]

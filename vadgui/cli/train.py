@@ -18,7 +18,7 @@ _LOADING_SHARE = 0.3  # of the progress bar
 def declare(parser: options.Parser) -> None:
     add_recordings(parser)
     options.add_detector(parser)
-    options.add_noise(parser, required=False)
+    options.add_noise(parser)
     audio_options.add_channel(parser)
     options.add_label_choices(parser)
     parser.add_argument(
@@ -32,7 +32,7 @@ def execute(arguments: options.Arguments) -> None:
     trainable(start.detector)
     noise = options.noise_of(arguments)
     paths = recordings_of(arguments)
-    options.refuse_overwrite(arguments.output, arguments.labels, *paths)
+    options.refuse_overwrite(arguments.output, arguments.labels, *paths, *map(Path, noise.files.values()))
     labels_matter = needs_labels(start) or bool(noise.kind)  # the SNR is measured over the labelled speech
     with progress_bar() as progress:
         loading = part(progress, 0, _LOADING_SHARE)

@@ -25,7 +25,7 @@ def declare(parser: options.Parser) -> None:
     parser.add_argument(
         "--trials", type=options.count, default=TRIALS, metavar="N", help="how many settings to try"
     )
-    options.add_noise(parser, required=False)
+    options.add_noise(parser)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="PRESET", help="save the best settings as a preset"
     )
@@ -39,7 +39,7 @@ def execute(arguments: options.Arguments) -> None:
     )
     names = options.split_lists(arguments.parameter) or list(parameters_of(start.detector))[:1]
     parameters = chosen_parameters(start, names)
-    options.refuse_overwrite(arguments.output, arguments.labels, *paths)
+    options.refuse_overwrite(arguments.output, arguments.labels, *paths, *map(Path, noise.files.values()))
     with progress_bar() as progress:
         cases, notes = load_cases(
             paths, noise, arguments.collar, part(progress, 0, 0.05), reading_of(arguments)

@@ -31,7 +31,7 @@ def declare(parser: options.Parser) -> None:
     )
     options.add_plugins(parser)
     audio_options.add_channel(parser)
-    options.add_noise(parser, required=False)
+    options.add_noise(parser)
     parser.add_argument(
         "--screenshot", type=Path, metavar="PNG", help="wait for the results, save the window and exit"
     )

@@ -71,9 +71,10 @@ def menu_text(text: str) -> str:
 
 
 def show_ticks(items: QWidget) -> None:
-    """In the dark theme, Qt draws a list's empty tick boxes black on black."""
+    """In the dark theme, Qt draws empty tick boxes black on black."""
     colours = theme.current()
-    rule = f"QListView::indicator:unchecked {{ border: 1px solid {colours.faint}; margin: 1px }}"
+    boxes = "QListView::indicator:unchecked, QCheckBox::indicator:unchecked"
+    rule = f"{boxes} {{ border: 1px solid {colours.faint}; margin: 1px }}"
     sheet = rule if colours is theme.DARK else ""
     if sheet != items.styleSheet():
         items.setStyleSheet(sheet)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from vadgui import storage
 from vadgui.audio.decoding.choices import AS_THE_FILE_SAYS, Decoding, RawFormat
 from vadgui.audio.mixing import NoiseSettings
-from vadgui.audio.noise import KINDS
+from vadgui.audio.transmission import Transmission
 from vadgui.detectors.contract import Memory
 from vadgui.detectors.model import Model, stored_model
 from vadgui.detectors.parameters import Settings
@@ -35,7 +35,7 @@ from vadgui.storage import expect, optional
 FORMAT = "vadgui-project"
 VERSION = 2
 SUFFIX = ".vadgui"
-Flat = TypeVar("Flat", NoiseSettings, SpectrogramStyle)
+Flat = TypeVar("Flat", NoiseSettings, SpectrogramStyle, Transmission)
 
 
 @dataclass(frozen=True)
@@ -140,9 +140,9 @@ def _run_to_json(run: StoredRun) -> dict[str, object]:
 
 
 def save_project(path: Path, project: Project) -> None:
-    noise = project.noise
-    if noise.kind and noise.kind not in KINDS:
-        noise = replace(noise, kind="./" + _relative(Path(noise.kind), path))
+    # With "./", a noise file cannot be taken for a built-in kind.
+    files = {role: "./" + _relative(Path(name), path) for role, name in project.noise.files.items()}
+    noise = project.noise.with_files(files)
     content = {
         "audio": {
             "path": _relative(project.audio, path),
@@ -166,12 +166,14 @@ def save_project(path: Path, project: Project) -> None:
     storage.store(path, FORMAT, VERSION, content)
 
 
-def _flat(kind: type[Flat], stored: Any) -> Flat:
-    """A setting that is newer than the file takes its default."""
+def _flat(kind: type[Flat], stored: Any, **others: object) -> Flat:
+    """A setting that is newer than the file takes its default. `others` are the fields of no plain type."""
     values: dict[str, Any] = {
         each.name: expect(expect(stored, dict).get(each.name, each.default), type(each.default))
         for each in fields(kind)
+        if each.name not in others
     }
+    values.update(others)
     return kind(**values)
 
 
@@ -202,10 +204,10 @@ def _check_limits(stored: dict[str, Any]) -> None:
 
 
 def _noise(stored: Any, project: Path) -> NoiseSettings:
-    noise = _flat(NoiseSettings, stored)
-    if noise.kind and noise.kind not in KINDS:
-        return replace(noise, kind=str(_absolute(noise.kind.removeprefix("./"), project)))
-    return noise
+    channel = expect(expect(stored, dict).get("transmission", {}), dict)
+    transmission = _flat(Transmission, channel, clip=optional(channel.get("clip"), float))
+    noise = _flat(NoiseSettings, stored, transmission=transmission)
+    return noise.with_files({role: str(_absolute(name, project)) for role, name in noise.files.items()})
 
 
 def _view(stored: Any) -> StoredView:

@@ -100,6 +100,11 @@ def method_lines(
         "Durations are summed over files before dividing. AUC and EER are means over files, "
         "weighted by time.",
     ]
+    if noise.transmission.is_on:
+        lines.append(
+            f"The recording and the noise passed {noise.transmission.in_words()}. "
+            "The SNR holds after any filter, and before any gain or clipping."
+        )
     for title, configuration in configurations.items():
         values = ", ".join(f"{name} {value}" for name, value in configuration.values)
         lines.append(f"{title} (detector {configuration.detector.id}): {values}")

@@ -1,4 +1,4 @@
-"""The recording, the noise added to it, and the mix that the detectors hear."""
+"""The recording, the noise added to it, the channel, and the mix that the detectors hear."""
 
 import math
 from collections.abc import Callable
@@ -10,11 +10,13 @@ import numpy as np
 from vadgui.audio.channels import Channels, other_channel, read_channels
 from vadgui.audio.mixing import Mixture, NoiseSettings, mix, speech_level
 from vadgui.audio.reading import Recording
+from vadgui.audio.transmission import Transmission, filter_recording
+from vadgui.audio.unmixing import Unmixed
 from vadgui.detectors.running import Source
 from vadgui.dsp.blocks import Cancelled, Progress, part
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.pyramid import Pyramid
-from vadgui.errors import VadguiError, describe
+from vadgui.errors import UnusableFile, VadguiError, describe
 from vadgui.labels.segments import Segments
 from vadgui.workspace.events import Event
 from vadgui.workspace.jobs import Jobs
@@ -59,7 +61,7 @@ class Heard:
 
 def _without_noise(recording: Recording, envelope: Pyramid, settings: NoiseSettings, cache: Cache) -> Heard:
     source = Source(recording.samples, recording.sample_rate, cache)
-    quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0)
+    quiet = replace(settings, kind="", silence_before=0.0, silence_after=0.0, transmission=Transmission())
     return Heard(Mixture(recording, quiet, recording.samples), source, envelope, envelope)
 
 
@@ -70,15 +72,21 @@ def _mixed(
     recording = heard.mixture.recording
     old = heard.mixture.level
     level = None
+    filtered = heard.mixture.filtered  # which may be too long for the cache
+    if settings.transmission.filters != heard.mixture.settings.transmission.filters:
+        filtered = filter_recording(recording, settings.transmission, cache, part(progress, 0, 0.1))
     if settings.kind:
         ranges = speech.starts, speech.ends
-        level = speech_level(recording, settings.level, ranges, cache, part(progress, 0, 0.1))
+        measured = filtered.recording if filtered else recording
+        level = speech_level(measured, settings.level, ranges, cache, part(progress, 0.1, 0.2))
     drifted = (
         level and old and (abs(level.decibels - old.decibels) > LEVEL_DRIFT_DB or level.basis != old.basis)
     )
     if settings == heard.mixture.settings and not drifted:
         return heard
-    mixture = mix(recording, settings, level=level, cache=cache, progress=part(progress, 0.1, 0.9))
+    mixture = mix(
+        recording, settings, level=level, filtered=filtered, cache=cache, progress=part(progress, 0.2, 0.9)
+    )
     if mixture.samples is heard.mixture.samples:
         return replace(heard, mixture=mixture)
     source = Source(mixture.samples, mixture.sample_rate, cache)
@@ -104,6 +112,10 @@ class Sound:
         self.settings = NoiseSettings()
         self.live = False
         """Whether the recording is still being made. No noise is added until it is whole."""
+        self.absent: dict[str, str] = {}
+        """As in `NoiseSettings.files`, those that could not be read. A project keeps them."""
+        self._brought: set[str] = set()
+        """The files that the recording was opened with, or that have been used since."""
         self.cache, self._excerpts = Cache(), Cache(_EXCERPT_BYTES)
         self._jobs, self._labels = jobs, labels
         labels.settled.connect(self._follow_reference)
@@ -116,6 +128,10 @@ class Sound:
     def ready(self) -> bool:
         return self.heard is not None and self.heard.mixture.settings == self.settings
 
+    @property
+    def settings_to_store(self) -> NoiseSettings:
+        return self.settings.with_files(self.absent)
+
     def reset(self, recording: Recording, envelope: Pyramid, settings: NoiseSettings) -> None:
         """The clean recording shows at once; its noise and its other channels follow."""
         self._jobs.drop("channel")
@@ -123,6 +139,8 @@ class Sound:
         self.channels = None
         self.wanted_channel = recording.channel
         self.settings = settings
+        self.absent = {}
+        self._brought = set(settings.files.values())
         self._replace(_without_noise(recording, envelope, settings, self.cache))
         if recording.channels > 1:
             work = partial(read_channels, recording)
@@ -188,6 +206,11 @@ class Sound:
             self.outdated.emit()
             self._remix()
 
+    def give_up(self, role: str) -> None:
+        """Stop keeping the absent file of that role."""
+        if self.absent.pop(role, None):
+            self.changed.emit()
+
     def _follow_reference(self) -> None:
         if self.settings.kind and self.settings.level == "reference":
             self._remix()
@@ -200,10 +223,31 @@ class Sound:
 
     def _take(self, heard: Heard) -> None:
         self.heard = heard
+        used = heard.mixture.settings
+        self._brought.update(used.files.values())
+        if used.kind:
+            self.absent.pop("noise", None)
+        if used.transmission.room:
+            self.absent.pop("room", None)
         self.changed.emit()
+
+    def _set_aside(self, error: UnusableFile) -> None:
+        """Go on without a file, but with all the other settings."""
+        lost = {role: name for role, name in self.settings.files.items() if name == error.name}
+        self.absent |= lost
+        self.set_noise(self.settings.with_files(dict.fromkeys(lost, "")))
+        self.refused.emit(
+            f"{describe(error)}. The detectors run without it. It stays in the project until you choose "
+            "another, or None, under Noise."
+        )
 
     def _fall_back(self, error: BaseException) -> None:
         """Noise that cannot be added leaves the mix as it was, and the settings say so."""
+        if isinstance(error, UnusableFile) and error.name in self._brought & set(
+            self.settings.files.values()
+        ):
+            self._set_aside(error)
+            return
         if self.heard:
             self.settings = self.heard.mixture.settings
             self.changed.emit()
@@ -221,13 +265,17 @@ class Sound:
 
         def cut() -> Source:
             first, stop, lead = round(start * rate), round(end * rate), round(-mixture.start * rate)
-            clean = recording.samples[first:stop]
+            clean, transmission = recording.samples[first:stop], settings.transmission
             if replace(old, snr=settings.snr) == settings:
-                noise = mixture.samples[lead + first :][: len(clean)] - clean
-                samples = clean + noise * np.float32(10 ** ((old.snr - settings.snr) / 20))
+                clean, noise = Unmixed(mixture).parts(lead + first, lead + first + len(clean))
+                samples, _ = transmission.clipped(
+                    clean + noise * np.float32(10 ** ((old.snr - settings.snr) / 20))
+                )
                 return Source(samples, rate, Cache(_EXCERPT_BYTES))
-            level = mixture.level if old.level == settings.level else None
-            unpadded = replace(settings, silence_before=0.0, silence_after=0.0)
+            same_level = old.level == settings.level and old.transmission.filters == transmission.filters
+            level = mixture.level if same_level else None
+            shifted = replace(transmission, gain_from=max(transmission.gain_from - start, 0))
+            unpadded = replace(settings, silence_before=0.0, silence_after=0.0, transmission=shifted)
             ranges = speech.starts - start, speech.ends - start
             samples = mix(replace(recording, samples=clean), unpadded, ranges, level=level).samples
             return Source(samples, rate, Cache(_EXCERPT_BYTES))

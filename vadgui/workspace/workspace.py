@@ -174,7 +174,7 @@ class Workspace:
             duration=recording.duration,
             document=self.labels.document,
             lanes=self.labels.lanes,
-            noise=self.sound.settings,
+            noise=self.sound.settings_to_store,
             noise_range=self.runs.noise_range,
             runs=runs + self.runs.absent,
             view=StoredView(visible, view.selection, view.spectrogram, dict(view.shown)),

@@ -5,6 +5,7 @@ from functools import partial
 from PyQt6.QtGui import QActionGroup
 from PyQt6.QtWidgets import QWidget
 
+from vadgui.audio.mixing import NoiseSettings
 from vadgui.gui.commands.speed_and_volume import SpeedAndVolume
 from vadgui.gui.playback import Player
 from vadgui.gui.shell import Shell
@@ -78,7 +79,10 @@ class PlayCommands:
         """The titles of those that there is a sound for."""
         workspace, modes = self._shell.workspace, dict(MODES)
         heard = workspace.sound.heard
-        if not (heard and heard.mixture.settings.kind):
+        settings = heard.mixture.settings if heard else NoiseSettings()
+        if not settings.kind and settings.transmission.is_on:
+            modes["noisy"] = "Transmitted"
+        elif not settings.kind:
             modes["noisy"] = "The recording"
             del modes["clean"]
         if not (heard and (workspace.runs.focus or workspace.labels.reference.labelled)):

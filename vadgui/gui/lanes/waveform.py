@@ -107,8 +107,13 @@ class Waveform(Lane):
         if noise_range := self.workspace.runs.noise_range:
             canvas.painter.fillRect(canvas.band(*noise_range), theme.translucent(colours.false_alarm, 0.25))
             legend.append(("noise sample", QColor(colours.false_alarm)))
-        if heard.mixture.settings.kind:
-            legend.append((f"noisy, {heard.mixture.settings.snr:g} dB SNR", QColor(colours.noisy)))
+        settings = heard.mixture.settings
+        if settings.transmission.is_on:
+            snr = f", {settings.snr:g} dB SNR" if settings.kind else ""
+            legend.append((f"transmitted{snr}", QColor(colours.clean)))
+            legend.append(("as recorded", QColor(colours.noisy)))
+        elif settings.kind:
+            legend.append((f"noisy, {settings.snr:g} dB SNR", QColor(colours.noisy)))
             legend.append(("clean", QColor(colours.clean)))
         peak = self._peak()
         if not self.strips:
@@ -132,9 +137,12 @@ class Waveform(Lane):
         heard = present(self._sound.heard)
         mixture = heard.mixture
         axis = Axis(-peak, peak)
-        if mixture.settings.kind:
-            draw_samples(canvas, heard.noisy, mixture.start, mixture.sample_rate, axis, canvas.theme.noisy)
-        draw_samples(canvas, heard.clean, 0, mixture.sample_rate, axis, canvas.theme.clean)
+        behind, in_front = (heard.noisy, mixture.start), (heard.clean, 0.0)
+        if mixture.settings.transmission.is_on:  # the recording would hide a mix that is clipped or quieter
+            behind, in_front = in_front, behind
+        if mixture.settings.kind or mixture.settings.transmission.is_on:
+            draw_samples(canvas, *behind, mixture.sample_rate, axis, canvas.theme.noisy)
+        draw_samples(canvas, *in_front, mixture.sample_rate, axis, canvas.theme.clean)
         if legend:
             canvas.caption(legend)
 

@@ -1,14 +1,15 @@
-"""The noise that is added to the recording."""
+"""The noise that is added to the recording, and the channel that both then pass."""
 
 from dataclasses import replace
-from pathlib import Path
 
-from PyQt6.QtWidgets import QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDoubleSpinBox, QFormLayout, QFrame, QScrollArea, QSpinBox, QWidget
 
 from vadgui.audio.mixing import HIGHEST_SNR, LARGEST_SEED, LEVELS, LONGEST_SILENCE, LOWEST_SNR
 from vadgui.audio.noise import KINDS
 from vadgui.detectors.parameters import Parameter
-from vadgui.gui.commands.opening import AUDIO_FILTER
+from vadgui.gui.panels.file_choice import FileChoice
+from vadgui.gui.panels.transmission import TransmissionSection
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
 from vadgui.gui.widgets import choice, column, label, row, tip
@@ -17,16 +18,17 @@ _SNR = Parameter(
     "snr", 10.0, LOWEST_SNR, HIGHEST_SNR, title="SNR", unit="dB", help="Speech level over noise level."
 )
 _LEVEL_TITLES = {"reference": "Reference speech", "active": "P.56 active level", "whole": "Whole file"}
-_PICK = "?"
 
 
-class NoisePanel(QWidget):
+class NoisePanel(QScrollArea):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self._shell, self._sound = shell, shell.workspace.sound
-        kinds = {"": "None", **{kind: title for kind, (title, _) in KINDS.items()}, _PICK: "From a file…"}
-        self.kind = choice(kinds, self._take_kind, "The noise to add. A file is looped if it is too short.")
-        self.kind.setMaxVisibleItems(20)
+        self._sound = shell.workspace.sound
+        kinds = {kind: title for kind, (title, _) in KINDS.items()}
+        self._kinds = FileChoice(
+            shell, "noise", kinds, "The noise to add. A file is looped if it is too short."
+        )
+        self.kind = self._kinds.list
         self.level = choice(
             _LEVEL_TITLES,
             lambda: self._set(level=self.level.currentData()),
@@ -58,7 +60,13 @@ class NoisePanel(QWidget):
         form.addRow("Seed", self.seed)
         form.addRow("Silence", row(self.before, self.after))
         self.measured.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self.setLayout(column(form, self.measured, None, margin=4))
+        self.transmission = TransmissionSection(shell)
+        page = QWidget()
+        page.setLayout(column(form, self.measured, self.transmission, None, margin=4))
+        self.setWidget(page)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._sound.changed.connect(self._show)
         self._sound.outdated.connect(self._show)
         self._show()
@@ -66,18 +74,9 @@ class NoisePanel(QWidget):
     def _set(self, **changes: float | str) -> None:
         self._sound.set_noise(replace(self._sound.settings, **changes))  # type: ignore[arg-type]
 
-    def _take_kind(self) -> None:
-        if (kind := self.kind.currentData()) != _PICK:
-            self._set(kind=kind)
-        elif path := self._shell.pick_file("Choose the noise", AUDIO_FILTER):
-            self._set(kind=str(path))
-        self._show()
-
     def _show(self) -> None:
         settings, heard = self._sound.settings, self._sound.heard
-        if self.kind.findData(settings.kind) < 0:
-            self.kind.insertItem(self.kind.count() - 1, Path(settings.kind).name, settings.kind)
-        self.kind.setCurrentIndex(self.kind.findData(settings.kind))
+        self._kinds.show_value(settings.kind)
         self.level.setCurrentIndex(self.level.findData(settings.level))
         self.snr.show_value(settings.snr)
         for box, value in (

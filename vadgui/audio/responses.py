@@ -1,0 +1,93 @@
+"""The impulse responses of a telephone handset and of a room."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from vadgui.audio.reading import read_audio
+from vadgui.audio.resampling import resample
+from vadgui.errors import UnusableFile, VadguiError, describe
+from vadgui.imports import import_lock
+from vadgui.notes import without_advice
+
+# The sending side of ITU-T P.48's intermediate reference system (IRS), as ITU-T G.191's manual tabulates it,
+# in dB by hertz. The values at 3300 and 3400 Hz are those of G.191's own filter.
+_IRS_GAINS = {
+    100: -45.8, 125: -36.1, 160: -25.6, 200: -19.2, 250: -14.3, 300: -11.3, 315: -10.8, 400: -8.4, 500: -6.9,
+    600: -6.3, 630: -6.1, 800: -4.9, 1000: -3.7, 1250: -2.3, 1600: -0.6, 2000: 0.3, 2500: 1.8, 3000: 1.5,
+    3150: 1.8, 3300: -0.3, 3400: -2.3, 3500: -7.3, 4000: -37.2, 5000: -52.2, 6300: -73.6, 8000: -90.0,
+}  # fmt: skip
+_IRS_HALF_SECONDS = 75 / 8000  # G.191's filter has 151 taps at 8 kHz
+_ONSET_SHARE = 10 ** (-20 / 20)  # ISO 3382-1: a response starts where it first comes within 20 dB of its peak
+# These are our choices.
+LONGEST_ROOM_SECONDS = 10.0
+_DIRECT_SECONDS = 0.001  # the direct sound peaks within this time of the start
+_LEAD_SECONDS = 0.01  # kept before the direct sound, for the ringing of the filters that it has passed
+_NOTED_DELAY_SECONDS = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """`taps[lead]` acts at no delay, so that what is filtered keeps its times."""
+
+    taps: np.ndarray
+    lead: int
+    notes: tuple[str, ...] = ()
+
+    def followed_by(self, other: "Response") -> "Response":
+        with import_lock:
+            from scipy.signal import oaconvolve
+
+        return Response(oaconvolve(self.taps, other.taps), self.lead + other.lead, self.notes + other.notes)
+
+
+def irs_response(sample_rate: int) -> Response:
+    """Of linear phase, by frequency sampling. Like G.191's, it is not normalised."""
+    half = round(_IRS_HALF_SECONDS * sample_rate)
+    length = 2 * half + 1
+    hertz = np.fft.rfftfreq(length, 1 / sample_rate)
+    lowest = min(_IRS_GAINS)
+    corners, gains = list(_IRS_GAINS), list(_IRS_GAINS.values())
+    decibels = np.interp(np.log(np.maximum(hertz, lowest)), np.log(corners), gains)
+    amplitudes = 10 ** (decibels / 20) * np.minimum(hertz / lowest, 1)
+    return Response(np.fft.fftshift(np.fft.irfft(amplitudes, length)), half)
+
+
+def room_response(name: str, sample_rate: int) -> Response:
+    """From the audio file with that path: of unit energy, and with the direct sound at no delay."""
+    try:
+        return _read_room(Path(name), sample_rate)
+    except (VadguiError, OSError) as error:
+        raise UnusableFile(f"{without_advice(describe(error))} (as the room's response)", name) from None
+
+
+def _read_room(path: Path, sample_rate: int) -> Response:
+    # The mean of several microphones would be a comb filter.
+    room = read_audio(path, channel=0)
+    if room.duration > LONGEST_ROOM_SECONDS:
+        raise VadguiError(f"{path}: lasts {room.duration:.1f} s, and the limit is {LONGEST_ROOM_SECONDS:g} s")
+    margin = round(_LEAD_SECONDS * room.sample_rate)  # resampling rings beyond both ends
+    taps = resample(np.pad(room.samples, margin), room.sample_rate, sample_rate).astype(float)
+    if not taps.any():
+        raise VadguiError(f"{path}: is silent")
+    direct = _direct_sound(taps, sample_rate)
+    notes = [without_advice(note) for note in room.notes]
+    if room.channels > 1:
+        notes.append(f"{path}: has {room.channels} channels, and the first is taken as the room's response")
+    delay = direct / sample_rate - margin / room.sample_rate
+    if delay >= _NOTED_DELAY_SECONDS:
+        notes.append(
+            f"{path}: its direct sound is taken to be at {1000 * delay:.1f} ms; "
+            "that delay is taken out, so that labels stay aligned"
+        )
+    lead = min(round(_LEAD_SECONDS * sample_rate), direct)
+    taps = taps[direct - lead :]
+    return Response(taps / np.linalg.norm(taps), lead, tuple(notes))
+
+
+def _direct_sound(taps: np.ndarray, sample_rate: int) -> int:
+    """Its index. A reflection may be stronger."""
+    sizes = np.abs(taps)
+    onset = int(np.argmax(sizes >= _ONSET_SHARE * sizes.max()))
+    return onset + int(np.argmax(sizes[onset : onset + round(_DIRECT_SECONDS * sample_rate) + 1]))
