@@ -15,7 +15,7 @@ from vadgui.detectors.running import Hints, Source, run
 from vadgui.dsp import blocks
 from vadgui.files import RESOURCES
 
-NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "amr2", "g729b", "fusion")
+NAMES = ("ltsv", "argarch", "ggd", "gvad", "mmc", "molrt", "amr2", "g729b", "neural", "fusion")
 
 
 def talk(seconds: int) -> np.ndarray:

@@ -92,6 +92,7 @@ FIELDS = {
 }
 
 PRESETS = "default paper"
+OWN_PRESETS = {"neural": "words turns"}
 PARAMETERS_OF_ALL = "min_speech_ms min_pause_ms padding_ms"
 PARAMETERS = {
     "ltsv": (
@@ -151,6 +152,7 @@ PARAMETERS = {
     "g729b": "threshold least_level smoothing start level",
     "afe": "threshold hangover burst update_limit start level",
     "bcg729": "",
+    "neural": "threshold style median_ms",
     "fusion": "threshold median_ms silero",
     "learned": "threshold median_ms silero caution",
 }
@@ -333,6 +335,7 @@ def test_a_detectors_parameters_and_presets(detector_id):
     detector = BUILT_IN[detector_id]
     assert missing(f"{PARAMETERS[detector_id]} {PARAMETERS_OF_ALL}", parameters_of(detector)) == []
     assert missing(PRESETS, preset_names(detector)) == []
+    assert missing(OWN_PRESETS.get(detector_id, ""), preset_names(detector)) == []
 
 
 class Offered(vadgui.Detector):

@@ -51,7 +51,7 @@ def test_finds_speech_and_repeats_itself_whatever_the_block_size(name, monkeypat
     assert np.mean(again.speech != first.speech) < 0.002
 
 
-@pytest.mark.parametrize("name", ["ltsv", "gvad", "mmc", "fusion"])
+@pytest.mark.parametrize("name", ["ltsv", "gvad", "mmc", "neural", "fusion"])
 def test_the_number_of_cores_changes_nothing(name, monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_FRAMES", 50)
     scores = []
@@ -108,7 +108,7 @@ def test_a_burst_is_found_at_the_end_of_half_an_hour():
             assert_found(name, *burst)
 
 
-@pytest.mark.parametrize("name", [*PAPERS, "molrt", "sohn", "energy", "fusion"])
+@pytest.mark.parametrize("name", [*PAPERS, "molrt", "sohn", "energy", "neural", "fusion"])
 def test_silence_and_steady_noise_are_not_speech(name):
     assert not result_of(name, np.zeros(10 * RATE)).speech.any()
     for seed, deviation in enumerate((0.3, 0.05, 0.001)):

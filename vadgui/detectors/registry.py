@@ -19,6 +19,7 @@ from vadgui.detectors.baselines.tahmasbi import Tahmasbi
 from vadgui.detectors.contract import Detector
 from vadgui.detectors.fitted.fusion import Fusion
 from vadgui.detectors.fitted.learned import Learned
+from vadgui.detectors.fitted.neural import Neural
 from vadgui.detectors.papers.argarch import ArGarch
 from vadgui.detectors.papers.ggd import Gamma, GeneralizedGamma, Laplace
 from vadgui.detectors.papers.gvad import GreyVad
@@ -36,7 +37,7 @@ _KINDS: tuple[type[Detector], ...] = (
     *(Sohn, MoLrt, RevisedMoLrt, Laplace, Gamma, Ltsd, Svm, Jo, Tahmasbi, Energy),
     *(Amr1, Amr2, G729b, Bcg729, Afe),
     *(Silero, Ten, WebRtc, Rvad),
-    *(Fusion, Learned),
+    *(Neural, Fusion, Learned),
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}

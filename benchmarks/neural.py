@@ -1,0 +1,153 @@
+"""`neural` against Silero and `fusion`, on material kept from it: python -m benchmarks.neural CORPUS WORK
+
+WORK is the folder of decoded sources that `scripts.neural` makes. Only its test part is used, unless
+`--part stacking` asks for the material to choose settings on.
+"""
+
+import argparse
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.common import HOP, RATE, configured, noises_in, table
+from benchmarks.quality import EIGHT_NOISES, named
+from scripts.neural.library import Clip, Library
+from vadgui.audio.noise import make_noise
+from vadgui.audio.resampling import resample
+from vadgui.batch.corpus import load_labelled
+from vadgui.detectors.running import Source, run
+from vadgui.dsp.roc import Roc
+
+RIVALS = ("silero", "fusion", "neural")
+NOISES = (*EIGHT_NOISES, "music")
+SNRS = (-10, 0, 10)
+UTTERANCES = 40
+MOST_SILENCE = 150  # frames before and after an utterance
+MOST_FRAMES = 3000  # of a piece of music or a sound
+TELEPHONE_RATE = 8000
+FULL_SCALE = 32768
+
+
+@dataclass(frozen=True)
+class Example:
+    samples: np.ndarray
+    truth: np.ndarray
+    sample_rate: int = RATE
+
+
+def example_of(clip: Clip, most_frames: int | None = None) -> Example:
+    """With its peak at -6 dBFS."""
+    truth = clip.labels[:most_frames, 0] > 0
+    return Example(clip.samples[: len(truth) * HOP].astype(np.float32) / (2 * FULL_SCALE), truth)
+
+
+def utterances(library: Library) -> list[Example]:
+    """Each by another speaker, as it was recorded, with some silence around it."""
+    random = np.random.default_rng(0)
+    by_speaker = list({clip.group: clip for clip in library.all_of("speech")}.values())
+    examples = []
+    for index in random.permutation(len(by_speaker))[:UTTERANCES]:
+        plain, silences = example_of(by_speaker[index]), random.integers(MOST_SILENCE, size=2)
+        examples.append(Example(np.pad(plain.samples, silences * HOP), np.pad(plain.truth, silences)))
+    return examples
+
+
+def stream(corpus: Path) -> Example:
+    """Its labels are by another rule than those that `neural` learned from."""
+    opened = load_labelled(corpus / "stream/stream.flac")
+    frames = len(opened.recording.samples) // HOP
+    return Example(opened.recording.samples[: frames * HOP], opened.reference.frames(frames) == 1)
+
+
+def in_noise(
+    examples: list[Example], noise: str, snr: float, corpus: Path, library: Library
+) -> list[Example]:
+    """The SNR is over the labelled speech. Each example gets another stretch of noise, or piece of music."""
+    pieces = [clip for clip in library.all_of("music") if len(clip.labels) >= MOST_FRAMES]
+    noisy = []
+    for seed, example in enumerate(examples):
+        count = len(example.samples)
+        if noise == "music":
+            added = np.resize(pieces[7 * seed % len(pieces)].samples, count).astype(np.float32)
+        else:
+            added = make_noise(str(noises_in(corpus).get(noise, noise)), count, RATE, seed)
+        speech_power = np.mean(example.samples.reshape(-1, HOP)[example.truth] ** 2)
+        mix = example.samples + added * np.sqrt(speech_power / np.mean(added**2) / 10 ** (snr / 10))
+        noisy.append(Example(mix / max(np.abs(mix).max(), 1), example.truth))
+    return noisy
+
+
+def narrowed(examples: list[Example]) -> list[Example]:
+    return [
+        Example(resample(each.samples, RATE, TELEPHONE_RATE), each.truth, TELEPHONE_RATE) for each in examples
+    ]
+
+
+def judged(examples: list[Example], rivals: Iterable[tuple[str, str]]) -> np.ndarray:
+    """Over all their frames, in percent: a row of AUCs and a row of accuracies, by detector and preset."""
+    sources = [Source(each.samples, each.sample_rate) for each in examples]
+    truth, found = np.concatenate([each.truth for each in examples]), []
+    for name, preset in rivals:
+        results = [run(source, configured(name, preset)) for source in sources]
+        score = np.concatenate([each.score for each in results])
+        speech = np.concatenate([each.speech for each in results])
+        curve = Roc.of(score[truth], score[~truth])
+        found.append([curve.auc if curve else np.nan, np.mean(speech == truth)])
+    return 100 * np.transpose(found)
+
+
+def report_speech(
+    title: str, examples: list[Example], corpus: Path, library: Library, names: list[str]
+) -> None:
+    rivals = [(name, "default") for name in names]
+    noisy = {
+        named(noise, snr): judged(in_noise(examples, noise, snr, corpus, library), rivals)
+        for noise, snr in itertools.product(NOISES, SNRS)
+    }
+    found = {"clean": judged(examples, rivals), "clean, 8 kHz": judged(narrowed(examples), rivals), **noisy}
+    found["mean in noise"] = np.mean(list(noisy.values()), axis=0)
+    head = [f"{figure}, {name}" for figure in ("AUC", "Accuracy") for name in names]
+    table(f"{title}, %", ["", *head], ([label, *figures.ravel()] for label, figures in found.items()))
+    if "neural" not in names:
+        return
+    presets = ("words", "default", "turns")
+    aucs, accuracies = judged(examples, [("neural", preset) for preset in presets])
+    table(f"{title}, clean, by preset, %", ["", *presets], [["AUC", *aucs], ["Accuracy", *accuracies]])
+
+
+def report_other_sounds(library: Library, names: list[str]) -> None:
+    """Babble is left out, being speech of a kind."""
+    rows = []
+    for kind in ("music", "sound"):
+        clips = [clip for clip in library.all_of(kind) if clip.group != "noise/babble"]
+        examples = [example_of(clip, MOST_FRAMES) for clip in clips]
+        _, accuracies = judged(examples, [(name, "default") for name in names])
+        rows.append(
+            [kind, len(examples), sum(len(each.truth) for each in examples) // 100, *(100 - accuracies)]
+        )
+    table("Called speech, %", ["", "Files", "Seconds", *names], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--detectors", nargs="+", default=RIVALS)
+    parser.add_argument("--part", choices=("test", "stacking"), default="test")
+    options = parser.parse_args()
+    library = Library(options.work, options.part)
+    meetings = [example_of(clip) for clip in library.all_of("meeting")]
+    with threadpool_limits(1):
+        report_speech("Utterances", utterances(library), options.corpus, library, options.detectors)
+        report_speech("Meetings", meetings, options.corpus, library, options.detectors)
+        if options.part == "test":
+            report_speech("The stream", [stream(options.corpus)], options.corpus, library, options.detectors)
+        report_other_sounds(library, options.detectors)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,173 @@
+"""A small convolutional network on the mel spectrum, which needs no other detector and no download."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
+from vadgui.detectors.figures import Explanation, Figure, Map, Series
+from vadgui.detectors.fitted.hearing import WEIGHTS, Hearing
+from vadgui.detectors.parameters import Parameter, Settings, Value
+from vadgui.detectors.parts.library import file_version
+from vadgui.detectors.parts.thresholding import MEDIAN, stages_of, steadied, threshold_trace
+from vadgui.dsp import mel
+from vadgui.dsp.blocks import Progress, part, quietly
+from vadgui.dsp.grid import frame_times
+from vadgui.dsp.spectral_network import FRAMES_A_ROW
+
+_LANE = "Log odds"
+_GAIN_SHARE = 0.03  # of the progress bar
+_GROUP_BANDS = 8  # hidden together; speech is too redundant for one band to matter
+_MAP_FRAMES = 30000  # the longest view that is mapped at every column, which takes a second or two
+_MAP_MOMENTS = 60  # are mapped in a longer view
+_GROUPS = [slice(first, first + _GROUP_BANDS) for first in range(0, mel.BANDS, _GROUP_BANDS)]
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """`log_odds` has a column for words and one for turns. `gain` is for making a `Hearing` again."""
+
+    log_odds: np.ndarray
+    features: np.ndarray
+    """The last hidden layer, as float16: 64 values of 0 or more for each 40 ms."""
+    gain: float
+
+    def features_at(self, frames: np.ndarray) -> np.ndarray:
+        """For those 10 ms frames; shape (frames, 64). Their meaning changes with the weights."""
+        return self.features[frames // FRAMES_A_ROW]
+
+
+def heard_of(signal: Signal, progress: Progress) -> Heard:
+    """The network's outputs, computed once for all detectors that use them."""
+
+    def compute() -> Heard:
+        gain = mel.unit_gain(signal.samples, part(progress, 0, _GAIN_SHARE))
+        hearing = Hearing(signal.samples, signal.frames, gain)
+        return Heard(*hearing.outputs(part(progress, _GAIN_SHARE, 1)), gain)
+
+    return signal.shared("neural", compute)
+
+
+def _in_style(log_odds: np.ndarray, settings: Settings) -> np.ndarray:
+    return log_odds @ np.array([1 - settings["style"], settings["style"]])
+
+
+def _group_edges() -> np.ndarray:
+    """In kHz, where the triangles of neighbouring groups cross."""
+    edges = mel.band_edges()
+    return ((edges[:-1] + edges[1:]) / 2)[::_GROUP_BANDS] / 1000
+
+
+def _falls(
+    frames: np.ndarray, signal: Signal, heard: Heard, settings: Settings, progress: Progress = quietly
+) -> np.ndarray:
+    """How far the log odds fall when each group of bands is hidden; shape (frames, groups)."""
+    without = Hearing(signal.samples, signal.frames, heard.gain).occluded(frames, _GROUPS, progress)
+    return _in_style(heard.log_odds[frames, None] - without, settings)
+
+
+class Neural(Detector):
+    id = "neural"
+    name = "Neural"
+    summary = (
+        "A small network on the mel spectrum, trained on speech in noise, music and rooms. It needs no "
+        "download. The presets mark each pause between words, or whole turns."
+    )
+    sample_rate = mel.RATE
+    parameters: ClassVar[tuple[Parameter, ...]] = (
+        Parameter(
+            "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
+            help="Speech is where the log odds exceed this. 0 is even odds.",
+        ),
+        Parameter(
+            "style", 0.3, 0.0, 1.0, title="Words to turns", stage="decide",
+            help="0 marks each pause between words. 1 marks whole turns, with pauses of up to a second.",
+        ),
+        replace(MEDIAN, default=110),
+    )  # fmt: skip
+    presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {
+        "words": {"style": 0.0},
+        "turns": {"style": 1.0},
+    }
+    maps = (
+        Map(
+            "occlusion", "What each part of the spectrum adds", unit="nat", signed=True,
+            help="How far the log odds fall when those bands are hidden from the network. A view of over "
+            f"five minutes shows {_MAP_MOMENTS} evenly spaced moments: zoom in for all.",
+        ),
+    )  # fmt: skip
+
+    def model_version(self) -> str:
+        return file_version(WEIGHTS)
+
+    def analyse(self, signal: Signal, settings: Settings) -> Heard:
+        """The log odds that each 10 ms frame is part of a word, and that it is part of a turn.
+
+        1. Take 64 mel band powers, from 32 ms windows.
+        2. View each against the surrounding level, the band's own mean and the band's floor.
+        3. Convolutions over time and frequency, then dilated ones over time, read 3 s to either side.
+        """
+        return heard_of(signal, signal.progress)
+
+    def decide(self, analysis: Heard, settings: Settings) -> Decision:
+        """Speech is where the running median of (1 - style) words + style turns exceeds the threshold."""
+        mixed = _in_style(analysis.log_odds, settings)
+        score, threshold = steadied(mixed, settings), settings["threshold"]
+        times = frame_times(len(score))
+        words, turns = analysis.log_odds.T
+        traces = {
+            "log_odds": Trace(
+                times, score, lane=_LANE, unit="nat", title="Log odds of speech",
+                help="The two styles' log odds, mixed and steadied.",
+            ),
+            "threshold": threshold_trace(times, threshold, _LANE),
+            "words": Trace(
+                times, words, lane="Styles", unit="nat", hidden=True, title="Log odds of a word",
+                help="For labels that mark each pause between words.",
+            ),
+            "turns": Trace(
+                times, turns, lane="Styles", unit="nat", title="Log odds of a turn",
+                help="For labels that mark whole turns, with their pauses.",
+            ),
+        }  # fmt: skip
+        steps = {"the network": mixed, "the running median": score}
+        stages = stages_of(steps, threshold, "the log odds", "nat")
+        return Decision(score, score > threshold, traces, found={"threshold": threshold}, stages=stages)
+
+    def explain(self, moment: Moment) -> Explanation:
+        """How far the log odds fall when each group of bands is hidden."""
+        (falls,) = _falls(np.array([moment.frame]), moment.signal, moment.analysis, moment.settings)
+        places, edges = np.arange(len(falls)), _group_edges()
+        figure = Figure(
+            "What each part of the spectrum adds",
+            [
+                Series("For speech", places, np.maximum(falls, 0), kind="bars", role="speech"),
+                Series("Against speech", places, np.minimum(falls, 0), kind="bars", role="noise"),
+            ],
+            help="Each bar is how far the log odds fall when those bands are hidden from the network. "
+            "In clear speech all are short, as the other bands are enough.",
+            x_label="Middle of the bands (kHz)",
+            y_label="Log odds (nat)",
+            categories=[f"{middle:.1f}" for middle in (edges[:-1] + edges[1:]) / 2],
+        )
+        most = int(np.argmax(np.abs(falls)))
+        change = "lower" if falls[most] > 0 else "higher"
+        text = (
+            f"{edges[most]:.1f} to {edges[most + 1]:.1f} kHz matters most: without it, the log odds would be "
+            f"{abs(falls[most]):.2f} nat {change}."
+        )
+        return Explanation([figure], text)
+
+    def map_values(
+        self, name: str, frames: np.ndarray, signal: Signal, analysis: Heard, settings: Settings
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The bars of `explain`, over time. Each band has the value of its group."""
+        shown = np.arange(len(frames))
+        if frames[-1] - frames[0] > _MAP_FRAMES:
+            width = -(-len(frames) // _MAP_MOMENTS)
+            shown = np.minimum(shown // width * width + width // 2, len(frames) - 1)
+        moments, columns = np.unique(frames[shown], return_inverse=True)
+        falls = _falls(moments, signal, analysis, settings, signal.progress)
+        return mel.band_edges()[1:-1], np.repeat(falls[columns], _GROUP_BANDS, axis=1)
