@@ -6,7 +6,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.dsp.blocks import frame_blocks
-from vadgui.imports import import_lock
 
 
 def mirrored(values: np.ndarray, first: int, stop: int) -> np.ndarray:
@@ -52,14 +51,13 @@ class Framing:
 
     def spectra(self, samples: np.ndarray, first: int, stop: int, gain: float = 1.0) -> np.ndarray:
         """DFTs of the signal times `gain`, scaled so that white noise has its variance in every bin."""
-        with import_lock:
-            from scipy.fft import rfft
-
         window = self.window
-        window = (window * gain / np.sqrt(np.sum(window**2))).astype(np.float32)
+        window = (window * gain * self.dft_size / np.sqrt(np.sum(window**2))).astype(np.float32)
         padded = np.zeros((stop - first, self.dft_size), np.float32)
         np.multiply(self.frames(samples, first, stop), window, out=padded[:, : self.length])
-        return rfft(padded)
+        # With this `norm`, which divides by the size, numpy keeps to single precision and is as quick as
+        # scipy.fft. That takes 0.3 s to import.
+        return np.fft.rfft(padded, norm="forward")
 
 
 def power(spectra: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import functools
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from vadgui.imports import import_lock
@@ -11,6 +12,36 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _lock = threading.RLock()
 # Fused multiply-add only: the other fast-math licences would let NaN checks and summation order go.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+def _import_for_compiling() -> None:
+    with import_lock:
+        import scipy.linalg  # noqa: F401 - numba would import it outside the lock
+
+
+def _load_without_the_compiler(dispatcher: Any) -> None:
+    """numba sets up its whole compiler before it looks into its cache, which takes 0.4 s of each start.
+
+    Compiled code needs the runtime alone. This reaches into numba, and does nothing if that has changed.
+    """
+    try:
+        from numba.core.runtime import rtsys
+
+        cache = dispatcher._cache
+        load_quickly, load_as_usual = cache._load_overload, cache.load_overload
+    except (ImportError, AttributeError):
+        _import_for_compiling()
+        return
+
+    def load(signature: object, context: object) -> object:
+        with suppress(Exception):  # the usual way deals with whatever it is
+            rtsys.initialize(context)
+            if compiled := load_quickly(signature, context):
+                return compiled
+        _import_for_compiling()
+        return load_as_usual(signature, context)
+
+    cache.load_overload = load
 
 
 class _Kernel:
@@ -22,7 +53,6 @@ class _Kernel:
     def dispatcher(self) -> Any:
         with import_lock:
             import numba
-            import scipy.linalg  # noqa: F401 - numba would import it on first use, outside the lock
 
         with _lock:
             # numba must find its own dispatchers under the names of the kernels that this one calls.
@@ -31,9 +61,12 @@ class _Kernel:
                 if isinstance(scope.get(name), _Kernel):
                     scope[name] = scope[name].dispatcher
             try:
-                return numba.njit(cache=True, **_OPTIONS)(self._function)
+                dispatcher = numba.njit(cache=True, **_OPTIONS)(self._function)
             except RuntimeError:  # neither the install folder nor the user's cache can be written
+                _import_for_compiling()
                 return numba.njit(**_OPTIONS)(self._function)
+            _load_without_the_compiler(dispatcher)
+            return dispatcher
 
     def __call__(self, *arguments: Any) -> Any:
         return self.dispatcher(*arguments)
@@ -43,5 +76,7 @@ def kernel(function: Function) -> Function:
     """Compile `function` on first use; it runs without the GIL.
 
     A kernel may call only kernels of its own file: numba's cache does not notice changes elsewhere.
+    It may use no set, dict or `hash`, whose support comes with the compiler.
+    `min(array)` loads 0.3 s sooner than `array.min()`, which brings in scipy.linalg.
     """
     return cast(Function, _Kernel(function))

@@ -1,4 +1,4 @@
-"""Sums over a sliding window that keep their precision.
+"""Sums over a sliding window that keep their precision, and ranks.
 
 A running sum subtracts what leaves the window, so a loud stretch leaves rounding errors that swamp a quiet
 one after it. Here each window is the tail of one chunk of `width` rows plus the head of the next: nothing
@@ -48,3 +48,37 @@ def moving_mean(values: np.ndarray, reach: int) -> np.ndarray:
     rows = mirrored(values, -reach, len(values) + reach)
     width = 2 * reach + 1
     return (window_sums(rows.reshape(len(rows), -1), width) / width).reshape(values.shape)
+
+
+@kernel
+def _window_ranks(values: np.ndarray, window: np.ndarray, rank: int, ranks: np.ndarray) -> None:
+    width = len(window)
+    ranks[0] = window[rank]
+    for first in range(1, len(ranks)):
+        leaving, entering = values[first - 1], values[first + width - 1]
+        place, end = 0, width - 1
+        while place < end:
+            middle = (place + end) // 2
+            if window[middle] < leaving:
+                place = middle + 1
+            else:
+                end = middle
+        while place > 0 and window[place - 1] > entering:
+            window[place] = window[place - 1]
+            place -= 1
+        while place < width - 1 and window[place + 1] < entering:
+            window[place] = window[place + 1]
+            place += 1
+        window[place] = entering
+        ranks[first] = window[rank]
+
+
+def window_ranks(values: np.ndarray, width: int, rank: int) -> np.ndarray:
+    """`np.sort(values[i : i + width])[rank]` for each whole window.
+
+    scipy.ndimage has it too, but importing that would add half to the time of a short `vadgui detect`.
+    """
+    values = np.ascontiguousarray(values)
+    ranks = np.empty(len(values) - width + 1, values.dtype)
+    _window_ranks(values, np.sort(values[:width]), rank, ranks)
+    return ranks

@@ -9,8 +9,8 @@ from vadgui.detectors.contract import Decision, Stage, Trace
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.hangover import markov_log_odds
+from vadgui.dsp.sliding import window_ranks
 from vadgui.dsp.threshold import split
-from vadgui.imports import import_lock
 
 MEDIAN = Parameter(
     "median_ms",
@@ -43,12 +43,11 @@ def with_hangover(log_ratios: np.ndarray, settings: Settings) -> np.ndarray:
 
 def steadied(score: np.ndarray, settings: Settings) -> np.ndarray:
     """Apply `MEDIAN` to a score on the 10 ms grid."""
-    with import_lock:
-        from scipy.ndimage import median_filter
-
     span = round(settings["median_ms"] * FRAME_RATE / 1000)
     reach = min(span // 2, (len(score) - 1) // 2)
-    return median_filter(score, 2 * reach + 1, mode="reflect") if reach else score
+    if not reach:
+        return score
+    return window_ranks(np.pad(score, reach, "symmetric"), 2 * reach + 1, reach)
 
 
 def ratio_threshold(symbol: str, text: str) -> Parameter:

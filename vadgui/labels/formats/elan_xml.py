@@ -1,9 +1,9 @@
 """XML that is edited as text, so that all which is not edited stays byte for byte."""
 
+import html
 import re
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import ParseError
-from xml.sax.saxutils import escape
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
@@ -16,7 +16,7 @@ _START_TAG = re.compile(rb"""<[^\s/>]+(?:\s+[^\s=]+\s*=\s*(?:"[^"]*"|'[^']*'))*(
 _ATTRIBUTE = re.compile(rb"""\s+(?P<name>[^\s=]+)\s*=\s*(?P<value>"[^"]*"|'[^']*')""")
 _OTHER_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)""", re.IGNORECASE)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_IN_ATTRIBUTES = {'"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
+_IN_ATTRIBUTES = str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
 @dataclass(eq=False)
@@ -121,7 +121,8 @@ class XmlEditor:
     def escaped(self, text: str, *, in_attribute: bool = False) -> str:
         if found := _NOT_IN_XML.search(text):
             raise CannotHold(f"XML cannot hold the control character {found[0]!r} in {text[:30]!r}")
-        text = escape(text, _IN_ATTRIBUTES) if in_attribute else escape(text).replace("\n", self._line_end)
+        text = html.escape(text, quote=False)
+        text = text.translate(_IN_ATTRIBUTES) if in_attribute else text.replace("\n", self._line_end)
         return text.encode("ascii", "xmlcharrefreplace").decode() if self._only_ascii else text
 
     def lines(self, tag: str, attributes: dict[str, str], children: list[str] | None = None) -> list[str]:

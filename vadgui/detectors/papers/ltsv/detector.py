@@ -20,7 +20,7 @@ from vadgui.detectors.papers.ltsv.voting import VotedDecision, Voting
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.detectors.parts.noise_model import FLOOR, START, profile_of
 from vadgui.dsp.grid import frame_times
-from vadgui.imports import import_lock
+from vadgui.dsp.sliding import window_ranks
 
 
 class Ltsv(Detector):
@@ -113,9 +113,6 @@ class Ltsv(Detector):
         The score is ours: the (1 - c) quantile of those windows' log10 LTSV. It exceeds the logarithm of a
         fixed γ just where the vote passes.
         """
-        with import_lock:
-            from scipy.ndimage import rank_filter
-
         thresholds = thresholds_of(analysis, settings)
         voting = Voting.of(analysis, settings)
         voters, needed = voting.voters, voting.needed
@@ -126,7 +123,7 @@ class Ltsv(Detector):
         votes = running_votes[voters:] - running_votes[:-voters]
 
         middle = slice(voters // 2, voters // 2 + analysis.frames)
-        score = rank_filter(np.log10(ltsv), rank=voters - needed, size=voters)[middle]
+        score = window_ranks(np.log10(ltsv), voters, voters - needed)
 
         stages = (
             Stage("the LTSV", ltsv[middle], limits[middle], quantity="the LTSV", unit="nat²"),

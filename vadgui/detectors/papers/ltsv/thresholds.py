@@ -61,12 +61,12 @@ def adaptive_threshold(ltsv: np.ndarray, start: float, noise_only: int, mix: flo
         if window >= noise_only and value > thresholds[window]:
             dropped = speech[speech_count % size]
             speech[speech_count % size] = value
-            least_speech = speech.min() if dropped == least_speech else min(least_speech, value)
+            least_speech = min(speech) if dropped == least_speech else min(least_speech, value)
             speech_count += 1
         else:
             dropped = noise[noise_count % size]
             noise[noise_count % size] = value
-            most_noise = noise.max() if dropped == most_noise else max(most_noise, value)
+            most_noise = max(noise) if dropped == most_noise else max(most_noise, value)
             noise_count += 1
     return thresholds
 
