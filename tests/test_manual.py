@@ -68,7 +68,8 @@ def test_links_lead_somewhere(page):
         assert target.is_file()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").replace("`", ""), re.MULTILINE)
-            assert anchor in [each.lower().replace(" ", "-") for each in headings]
+            # As on GitHub, an anchor has no punctuation.
+            assert anchor in [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

@@ -9,10 +9,12 @@ import soundfile
 from PyQt6.QtCore import QPoint
 
 from tests.audio.test_transmission import hall
-from tests.gui.driver import click, type_into
+from tests.gui.driver import click, type_into, wait_until
 from tests.support import RATE, configured, white
 from vadgui.audio.mixing import NoiseSettings, mix
 from vadgui.audio.transmission import Transmission
+from vadgui.gui.dialogs.sweep import SweepDialog
+from vadgui.gui.lanes.maps import TrueNoiseLane
 from vadgui.project.stored import load_project, save_project
 
 ENERGY = [configured("energy")]
@@ -103,3 +105,30 @@ def test_a_preview_hears_through_the_channel(start, talk):
         preview = sound.excerpt(4, 7)().samples
         user.settle()
         assert preview == pytest.approx(sound.heard.source.samples[4 * RATE : 7 * RATE], abs=tolerance)
+
+
+def test_what_is_from_before_clipping_says_so(start, talk):
+    noise = NoiseSettings("white", 0.0, transmission=Transmission(clip=-25))
+    user = start(talk, configurations=[configured("sohn")], noise=noise)
+    user.keys("Shift+T")
+    user.settle()
+    (lane,) = (each for each in user.lanes.lanes if isinstance(each, TrueNoiseLane))
+    assert lane.name == "True noise, before clipping"
+    user.window.docks.show("Errors")
+    wait_until(lambda: "before clipping" in user.window.errors.summary.text(), 60)
+    user.window.docks.show("Why")
+    user.view.select(2, 2)
+    user.settle()
+    wait_until(lambda: user.window.why.model.answer, 60)
+    figures = user.window.why.model.answer.figures
+    assert "Added noise, before clipping" in [each.name for figure in figures for each in figure.series]
+
+
+def test_the_sweep_names_the_channel(start, talk):
+    user = start(talk, configurations=ENERGY, noise=NoiseSettings(transmission=Transmission(gain=-6)))
+    user.menu("Sweep")
+    dialog = user.window.findChild(SweepDialog)
+    dialog.snrs.setText("5")
+    click(dialog.start)
+    user.settle()
+    assert "passed a gain of -6 dB" in dialog.notes.toPlainText()

@@ -55,11 +55,12 @@ def _with_true_noise(figures: Sequence[Figure], mixture: Mixture, time: float) -
     if spectrum is None:
         return list(figures)
     hertz, (levels,) = spectrum
+    name = f"{TRUE_NOISE}, before clipping" if mixture.clipped_share else TRUE_NOISE
 
     def extended(figure: Figure) -> Figure:
         own = np.concatenate([[], *(each.x for each in figure.series)])
         shared = (hertz >= own.min(initial=np.inf)) & (hertz <= own.max(initial=0))
-        added = Series(TRUE_NOISE, hertz[shared], levels[shared], role="limit")
+        added = Series(name, hertz[shared], levels[shared], role="limit")
         # It goes under the estimate, which is smoother and would be hidden by it.
         below = [each for each in figure.series if each.role != "noise"]
         above = [each for each in figure.series if each.role == "noise"]

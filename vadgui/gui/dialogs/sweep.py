@@ -94,9 +94,11 @@ class SweepDialog(Experiment):
         swept = workspace.runs.portable if paths else list(workspace.runs)
         runs = [(run.title, run.configuration, Hints(memory=run.memory)) for run in swept]
         fate = "is left out, being of one recording" if paths else "stays the same in any noise"
-        score_notes = [
+        setting_notes = [
             f"{run.title} was read from a file, and {fate}." for run in workspace.runs if run.scores
         ]
+        if (transmission := workspace.sound.settings.transmission).is_on:
+            setting_notes.append(f"The sound passed {transmission.in_words()}, as set under Noise.")
         if not noises or not runs:
             raise VadguiError("A sweep needs a noise, an SNR and a detector.")
         own = self.open_file()
@@ -118,7 +120,7 @@ class SweepDialog(Experiment):
 
         def work(progress: Progress) -> _Swept:
             rows: list[Row] = []
-            notes = list(score_notes)
+            notes: list[str] = []
             unlabelled = []
             count = max(len(paths), 1)
             for index, path in enumerate(paths or [None]):
@@ -138,7 +140,7 @@ class SweepDialog(Experiment):
             configurations = {title: configuration for title, configuration, _ in runs}
             models = [(title, each.model_version()) for title, each in configurations.items()]
             method = method_lines(len({row.file for row in rows}), noises[0], collar, configurations, models)
-            return _Swept(totals(rows), notes, method)
+            return _Swept(totals(rows), [*setting_notes, *notes], method)
 
         return work, self._take
 

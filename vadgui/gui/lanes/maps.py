@@ -154,7 +154,8 @@ class TrueNoiseLane(MapLane):
 
     @property
     def name(self) -> str:
-        return self.NAME
+        heard = self.workspace.sound.heard
+        return f"{self.NAME}, before clipping" if heard and heard.mixture.clipped_share else self.NAME
 
     @property
     def help(self) -> str:

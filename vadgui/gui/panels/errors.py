@@ -122,7 +122,11 @@ class ErrorsPanel(QWidget):
         collar = f", outside a collar of {self._board.collar:g} s" if self._board.collar else ""
         if not len(found.errors):
             return f"{title}: no errors{scope}{collar}."
-        return f"{title}: {_summary(found.errors)}{scope}{collar}. Click one, or step with E and Shift+E."
+        heard = self._shell.workspace.sound.heard
+        is_clipped = found.by_snr is not None and heard is not None and heard.mixture.clipped_share > 0
+        caveat = " Local SNRs are from before clipping." if is_clipped else ""
+        advice = "Click one, or step with E and Shift+E."
+        return f"{title}: {_summary(found.errors)}{scope}{collar}. {advice}{caveat}"
 
     def _fill_figures(self, found: Failures | None) -> None:
         if found is None:
