@@ -12,8 +12,13 @@ def mirrored(values: np.ndarray, first: int, stop: int) -> np.ndarray:
     """`values[first:stop]`, mirrored beyond the ends. Zeros there would look like an onset."""
     if first >= 0 and stop <= len(values):
         return values[first:stop]
-    index = np.arange(first, stop) % (2 * len(values))
-    return values[np.minimum(index, 2 * len(values) - 1 - index)]
+
+    def beyond(start: int, end: int) -> np.ndarray:
+        index = np.arange(start, end) % (2 * len(values))
+        return values[np.minimum(index, 2 * len(values) - 1 - index)]
+
+    within = values[max(first, 0) : max(stop, 0)]
+    return np.concatenate([beyond(first, min(stop, 0)), within, beyond(max(first, len(values)), stop)])
 
 
 @dataclass(frozen=True)

@@ -5,21 +5,24 @@ its application to voice activity detection".
 """
 
 import math
+from collections.abc import Sequence
+from copy import copy, deepcopy
 from typing import NamedTuple
 
 import numpy as np
 
-from vadgui.dsp.jit import kernel
+from vadgui.dsp.garch_lanes import GROUP, LANES, LARGEST_REFLECTION, PIECE, follow_in_lanes
+from vadgui.dsp.jit import exact_kernel
 
-GROUP = 16
-"""Outputs are means over this many samples."""
-LARGEST_REFLECTION = 0.999
 HALVING_SAMPLES = 1600
 """The decreasing step has halved after this many. Our choice: the paper gives only eq. 21 and 22."""
+_LEAST_PIECES = 6
+"""In each lane. A shorter lane would end before it has forgotten its start."""
 LOG_RATIO, VARIANCE, BETAS = 0, 1, slice(2, 5)
+_NO_DETAILS = np.empty((0, 0))
 
 
-@kernel
+@exact_kernel
 def step_up(reflections: np.ndarray, stages: np.ndarray) -> None:
     """Eq. 23. Row k of `stages` becomes the polynomial of order k + 1, so α is -stages[-1]."""
     for k in range(len(reflections)):
@@ -28,7 +31,7 @@ def step_up(reflections: np.ndarray, stages: np.ndarray) -> None:
         stages[k, k] = reflections[k]
 
 
-@kernel
+@exact_kernel
 def pull_back(reflections: np.ndarray, stages: np.ndarray, gradient: np.ndarray) -> None:
     """Eq. 25 and 26, from the last stage down: a gradient over α becomes one over the reflections."""
     for k in range(len(reflections) - 1, -1, -1):
@@ -41,13 +44,13 @@ def pull_back(reflections: np.ndarray, stages: np.ndarray, gradient: np.ndarray)
         gradient[k] = -own
 
 
-@kernel
+@exact_kernel
 def _clip(value: float, low: float, high: float) -> float:
     value = value if value > low else low
     return value if value < high else high
 
 
-@kernel
+@exact_kernel
 def _follow(
     noisy: np.ndarray,
     state: np.ndarray,
@@ -109,7 +112,7 @@ def _follow(
                 beta2 = persistence - beta1
             reflection = _clip(reflection - rate * own, -LARGEST_REFLECTION, LARGEST_REFLECTION)
             gain = variance * inverse
-            innovation, slope = gain + (gain * error) ** 2, -2 * error * gain * gain  # eq. 16, 38
+            innovation, slope = gain + (gain * error) * (gain * error), -2 * error * gain * gain  # eq. 16, 38
             last, before_last = predicted + gain * error, last  # eq. 13
             if order > 1:
                 for i in range(order - 1, -1, -1):
@@ -152,7 +155,9 @@ class RecursiveGarch:
     """
 
     def __init__(self, order: int, step: float, persistence: float, *, decreasing: bool = False) -> None:
-        self._state, self._reflections, self._clean = np.zeros(6), np.zeros(order), np.zeros(order + 1)
+        self._order = order
+        self._state = np.zeros(6 + order + order + 1)
+        """β0, β1, β2, u, σ², the slope of eq. 38, the reflections, and the last p + 1 clean samples."""
         self._step, self._persistence = step, persistence
         self._decreasing = decreasing
         self.position = 0
@@ -160,16 +165,62 @@ class RecursiveGarch:
 
     def follow(self, noisy: np.ndarray) -> np.ndarray:
         """One row for each whole `GROUP` of samples, with the columns `LOG_RATIO`, `VARIANCE` and `BETAS`."""
-        return self._one_by_one(noisy, np.empty((0, 0)))
+        return self.follow_with_copies(noisy, ())[0]
+
+    def follow_with_copies(
+        self, noisy: np.ndarray, marks: Sequence[int]
+    ) -> tuple[np.ndarray, list["RecursiveGarch"]]:
+        """The rows of `follow`, and the model as it was at each of the ascending `marks`, in whole groups.
+
+        One long call is quicker than several short ones, as it has fewer lanes to put right.
+        """
+        pieces = len(noisy) // (LANES * PIECE)
+        if self._order > 1 or self._decreasing or pieces < _LEAST_PIECES:
+            stretches, copies = [], []
+            for stretch in np.split(noisy, marks):
+                stretches.append(self._one_by_one(stretch))
+                copies.append(deepcopy(self))
+            return np.concatenate(stretches), copies[:-1]
+
+        start = self.position
+        shared, rest = np.split(noisy, [pieces * LANES * PIECE])
+        rows, states = self._in_lanes(shared.reshape(LANES, -1))
+        copies = []
+        for mark in marks:
+            piece = min(mark // PIECE, len(states) - 1)
+            model = copy(self)
+            model._state, model.position = states[piece].copy(), start + piece * PIECE
+            model._one_by_one(noisy[piece * PIECE : mark])
+            copies.append(model)
+        return (np.concatenate([rows, self._one_by_one(rest)]) if len(rest) else rows), copies
 
     def follow_in_detail(self, noisy: np.ndarray) -> Details:
-        details = np.empty((len(noisy) // GROUP * GROUP, 2 + len(self._reflections)))
+        details = np.empty((len(noisy) // GROUP * GROUP, 2 + self._order))
         self._one_by_one(noisy, details)
         return Details(details[:, 0], details[:, 1], details[:, 2:])
 
-    def _one_by_one(self, noisy: np.ndarray, details: np.ndarray) -> np.ndarray:
+    def _in_lanes(self, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The very rows of `_one_by_one`, and the state at the start and after each `PIECE`.
+
+        All lanes are followed at once. Then each later lane is followed again from where the one before it
+        ended, until its state is the same as the first time, to the last bit.
+        """
+        start, end = self._state, self.position + lanes.size
+        rows, paths = follow_in_lanes(lanes, start, self._step, self._persistence)
+        for lane in range(1, LANES):
+            self._state = paths[lane - 1, -1].copy()
+            rows_by_piece = rows[lane].reshape(-1, PIECE // GROUP, rows.shape[2])
+            for index, piece in enumerate(lanes[lane].reshape(-1, PIECE)):
+                rows_by_piece[index] = self._one_by_one(piece)
+                if self._state.tolist() == paths[lane, index].tolist():
+                    break
+                paths[lane, index] = self._state
+        self._state, self.position = paths[-1, -1].copy(), end
+        return rows.reshape(-1, rows.shape[2]), np.vstack([start, paths.reshape(-1, len(start))])
+
+    def _one_by_one(self, noisy: np.ndarray, details: np.ndarray = _NO_DETAILS) -> np.ndarray:
         out = np.empty((len(noisy) // GROUP, 5))
-        state = self._state, self._reflections, self._clean
+        state = self._state[:6], self._state[6 : 6 + self._order], self._state[6 + self._order :]
         _follow(
             noisy.astype(float),
             *state,

@@ -36,20 +36,33 @@ def _gain_table() -> np.ndarray:
 
 
 @kernel
+def _lower(minimum: np.ndarray, values: np.ndarray) -> None:
+    """Without the added 0 the compiler stores only what changed, by masks, which are slow on AMD's cores."""
+    for k in range(len(values)):
+        minimum[k] = min(minimum[k], values[k]) + 0.0
+
+
+@kernel
 def _track_minimum(
     smoothed: np.ndarray, minimum: np.ndarray, recent: np.ndarray, history: np.ndarray, frame: int, span: int
 ) -> None:
-    for k in range(len(smoothed)):
-        minimum[k] = min(minimum[k], smoothed[k])
-        recent[k] = min(recent[k], smoothed[k])
+    _lower(minimum, smoothed)
+    _lower(recent, smoothed)
     if (frame + 1) % span == 0:
         slot = frame // span % SUBWINDOWS
         for k in range(len(smoothed)):
             history[slot, k] = minimum[k] = recent[k]
             recent[k] = smoothed[k]
         for slot in range(SUBWINDOWS):
-            for k in range(len(smoothed)):
-                minimum[k] = min(minimum[k], history[slot, k])
+            _lower(minimum, history[slot])
+
+
+@kernel
+def _is_dropout(powers: np.ndarray, limit: float) -> bool:
+    k = 0
+    while k < len(powers) and powers[k] <= limit:
+        k += 1
+    return k == len(powers)
 
 
 @kernel
@@ -71,11 +84,12 @@ def _track(
     bins = powers.shape[1]
     padded, absent = np.zeros(bins + 2), np.zeros(bins + 2)
     v, prior, odds = np.empty(bins), np.empty(bins), np.empty(bins)
+    indices, fractions = np.empty(bins, np.int32), np.empty(bins)
     for row in range(len(powers)):
         for k in range(bins):
             noise[row, k] = AVERAGE_BIAS * average[k]
             padded[k + 1] = powers[row, k]
-        if skip_below > 0 and padded[1:-1].max() <= skip_below:
+        if _is_dropout(powers[row], skip_below):
             continue
         padded[0], padded[-1] = padded[2], padded[-3]
 
@@ -107,8 +121,11 @@ def _track(
             odds[k] = min(a * (1 + snr) / max(padded[k + 1] - least, 1e-300), 1e300)
         for k in range(bins):
             position = min(v[k], _TABLE_END) * _TABLE_STEPS
-            index = np.uint32(position)
-            excess = table[index] + (position - index) * (table[index + np.uint32(1)] - table[index])
+            indices[k] = np.int32(position)
+            fractions[k] = position - indices[k]
+        for k in range(bins):  # apart, since the look-up alone cannot be vectorised
+            index = np.uint64(indices[k])
+            excess = table[index] + fractions[k] * (table[index + np.uint64(1)] - table[index])
             speech_snr[k] = prior[k] * (v[k] + excess)
         for k in range(bins):
             presence = 1 / (1 + odds[k] * _decay(v[k]))

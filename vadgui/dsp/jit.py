@@ -45,9 +45,10 @@ def _load_without_the_compiler(dispatcher: Any) -> None:
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
         self._function = function
+        self._options = options
 
     @functools.cached_property
     def dispatcher(self) -> Any:
@@ -61,10 +62,10 @@ class _Kernel:
                 if isinstance(scope.get(name), _Kernel):
                     scope[name] = scope[name].dispatcher
             try:
-                dispatcher = numba.njit(cache=True, **_OPTIONS)(self._function)
+                dispatcher = numba.njit(cache=True, **self._options)(self._function)
             except RuntimeError:  # neither the install folder nor the user's cache can be written
                 _import_for_compiling()
-                return numba.njit(**_OPTIONS)(self._function)
+                return numba.njit(**self._options)(self._function)
             _load_without_the_compiler(dispatcher)
             return dispatcher
 
@@ -79,4 +80,9 @@ def kernel(function: Function) -> Function:
     It may use no set, dict or `hash`, whose support comes with the compiler.
     `min(array)` loads 0.3 s sooner than `array.min()`, which brings in scipy.linalg.
     """
-    return cast(Function, _Kernel(function))
+    return cast(Function, _Kernel(function, _OPTIONS))
+
+
+def exact_kernel(function: Function) -> Function:
+    """A `kernel` that rounds each operation as it is written, for two that must agree to the last bit."""
+    return cast(Function, _Kernel(function, {**_OPTIONS, "fastmath": False}))

@@ -3,7 +3,16 @@
 import numpy as np
 
 from vadgui.dsp.framing import Framing
-from vadgui.imports import import_lock
+from vadgui.dsp.jit import exact_kernel
+
+
+@exact_kernel
+def _add_windows(frames: np.ndarray, window: np.ndarray, hop: int, samples: np.ndarray) -> None:
+    """The oldest window comes first, so that the rounding does not depend on where a block ends."""
+    for frame in range(len(frames)):
+        stretch = samples[frame * hop : frame * hop + len(window)]
+        for index in range(len(window)):
+            stretch[index] += frames[frame, index] * window[index]
 
 
 class OverlapAdd:
@@ -25,15 +34,10 @@ class OverlapAdd:
 
     def add(self, spectra: np.ndarray, *, last: bool) -> np.ndarray:
         """The whole hops of samples that these spectra finish."""
-        with import_lock:
-            from scipy.fft import irfft
-
         count = len(spectra)
-        pieces = (irfft(spectra) * self._window).reshape(count, self._overlaps, self._hop)
-        hops = np.concatenate([self._unfinished, np.zeros((count, self._hop), np.float32)])
-        # The oldest window comes first, so that the rounding does not depend on where a block ends.
-        for k in reversed(range(self._overlaps)):
-            hops[k : k + count] += pieces[:, k]
+        hops = np.zeros((count + self._overlaps - 1, self._hop), np.float32)
+        hops[: self._overlaps - 1] = self._unfinished
+        _add_windows(np.fft.irfft(spectra), self._window, self._hop, hops.ravel())
         self._unfinished = hops[count:]
         return self._whole_hops(hops if last else hops[:count])
 

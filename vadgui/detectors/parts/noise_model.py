@@ -10,6 +10,7 @@ from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.dsp.framing import Framing, power
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.imcra import Imcra
+from vadgui.dsp.jit import exact_kernel
 from vadgui.dsp.levels import Profile
 
 START = Parameter(
@@ -73,6 +74,17 @@ def start_frames(signal: Signal, settings: Settings, framing: Framing) -> tuple[
     return first, stop
 
 
+@exact_kernel
+def _positive_powers(spectra: np.ndarray) -> np.ndarray:
+    """`power(spectra) + _LEAST_POWER`, in one pass."""
+    powers = np.empty(spectra.shape, np.float32)
+    for row in range(len(spectra)):
+        for k in range(spectra.shape[1]):
+            value = spectra[row, k]
+            powers[row, k] = value.real * value.real + value.imag * value.imag + np.float32(_LEAST_POWER)
+    return powers
+
+
 @dataclass(eq=False)
 class NoiseTracker:
     """Follows the noise from block to block. Its powers are those of the signal times `gain`."""
@@ -104,8 +116,7 @@ class NoiseTracker:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The spectra, the powers and the noise powers of the windows from `first` to `stop`."""
         spectra = self.framing.spectra(samples, first, stop, self.gain)
-        powers = power(spectra)
-        powers += _LEAST_POWER
+        powers = _positive_powers(spectra)
         return spectra, powers, self._imcra.follow(powers)
 
     def follow(self, samples: np.ndarray, first: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,10 +9,13 @@ from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.noise_model import NOISE_MAP, NoiseTracker
 from vadgui.dsp.framing import Framing, mirrored
+from vadgui.dsp.jit import exact_kernel
 from vadgui.dsp.overlap_add import OverlapAdd
 
+_HALF_WHITENING = 0.5
+"""It takes two square roots, which are much quicker than a power."""
 WHITENING = Parameter(
-    "whitening", 0.5, 0.0, 1.0,
+    "whitening", _HALF_WHITENING, 0.0, 1.0,
     help="How far the noise's spectrum is flattened first. The model takes the noise to be white.",
 )  # fmt: skip
 
@@ -51,7 +54,7 @@ class Normaliser:
         np.maximum(noise, self.tracker.floor, out=noise)
         floored_variance = _parseval(noise)
         if self.whitening:
-            spectra *= self.response(noise)
+            _scale(spectra.view(np.float32), self.response(noise))
             normalised = self._overlap_add.add(spectra, last=stop == framing.count(samples))
         else:
             hops = mirrored(samples, first * framing.hop, stop * framing.hop).reshape(-1, framing.hop)
@@ -61,13 +64,35 @@ class Normaliser:
 
     def response(self, noise: np.ndarray) -> np.ndarray:
         """Each bin's gain: the noise power to the -`whitening` / 2, scaled to leave the noise variance 1."""
-        response = np.exp(np.log(noise) * np.float32(-self.whitening / 2))
-        filtered_variance = _parseval(noise * response * response)
-        response /= np.sqrt(filtered_variance)[:, None]
+        if self.whitening == _HALF_WHITENING:
+            response = _inverse_fourth_roots(noise)
+        else:
+            response = np.exp(np.log(noise) * np.float32(-self.whitening / 2))
+        filtered = noise * response
+        filtered *= response
+        response *= 1 / np.sqrt(_parseval(filtered))[:, None]
         return response
 
     def map_rows(self, samples: np.ndarray, first: int, stop: int) -> dict[str, np.ndarray]:
         return {NOISE_MAP.name: self.tracker.follow(samples, first, stop)[2]}
+
+
+@exact_kernel
+def _scale(parts: np.ndarray, response: np.ndarray) -> None:
+    """`spectra *= response`, on real and imaginary parts. numpy would make the response complex first."""
+    for row in range(len(response)):
+        for k in range(response.shape[1]):
+            parts[row, 2 * k] *= response[row, k]
+            parts[row, 2 * k + 1] *= response[row, k]
+
+
+@exact_kernel
+def _inverse_fourth_roots(noise: np.ndarray) -> np.ndarray:
+    roots = np.empty_like(noise)
+    for row in range(len(noise)):
+        for k in range(noise.shape[1]):
+            roots[row, k] = np.float32(1) / np.sqrt(np.sqrt(noise[row, k]))
+    return roots
 
 
 def _parseval(spectra: np.ndarray) -> np.ndarray:

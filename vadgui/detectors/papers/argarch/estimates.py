@@ -1,7 +1,10 @@
 """The first half of Table II: the model's estimates, and each sample's log likelihood ratio."""
 
 import math
+from copy import deepcopy
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +22,8 @@ RATE = 16000
 """The paper's, in hertz."""
 _LENGTH = 512
 """Samples in each window of the noise tracker, as in Cohen's IMCRA."""
+_BATCH_BLOCKS = 4
+"""The model follows so many blocks in one call. It is quickest on long stretches, the spectra on short."""
 
 
 @dataclass(eq=False)
@@ -48,29 +53,50 @@ class Estimates:
     history: History[Follower]
 
 
+class _Waiting(NamedTuple):
+    """A block that the model has yet to follow: its first window, the normaliser before it, its samples."""
+
+    first: int
+    normaliser: Normaliser
+    samples: np.ndarray
+
+
+def _follow_batch(batch: list[_Waiting], model: RecursiveGarch, history: History[Follower]) -> np.ndarray:
+    """The model's rows for these blocks. The state before each goes into the history."""
+    starts = accumulate((len(each.samples) for each in batch[:-1]), initial=0)
+    rows, models = model.follow_with_copies(np.concatenate([each.samples for each in batch]), list(starts))
+    for block, model_before in zip(batch, models, strict=True):
+        history.keep_state(block.first, Follower(block.normaliser, model_before))
+    return rows
+
+
 def estimates_of(signal: Signal, settings: Settings) -> Estimates:
     framing = Framing(_LENGTH, settings["noise_hop"], _LENGTH, "hamming")
     decreasing = settings["step_rule"] == "decreasing"
     model = RecursiveGarch(
         settings["order"], settings["step"], settings["persistence"], decreasing=decreasing
     )
-    follower = Follower(Normaliser.of(signal, settings, framing), model)
+    normaliser = Normaliser.of(signal, settings, framing)
     history: History[Follower] = History(framing.count(signal.samples))
     groups_per_hop = framing.hop // GROUP
+    batch: list[_Waiting] = []
     ratio_blocks = []
     hop_blocks = []
     noise_blocks = []
     floored_blocks = []
     for first, stop in frame_blocks(history.count, signal.progress):
-        history.keep_state(first, follower)
-        block = follower.normaliser.follow(signal.samples, first, stop)
+        before = deepcopy(normaliser)
+        block = normaliser.follow(signal.samples, first, stop)
         history.keep_rows(first, {NOISE_MAP.name: block.noise})
-        rows = model.follow(block.samples)
-        ratio_blocks.append(rows[:, LOG_RATIO].astype(np.float32))
-        rows_by_hop = rows.reshape(-1, groups_per_hop, rows.shape[1])
-        hop_blocks.append(np.einsum("ijk->ik", rows_by_hop) / groups_per_hop)
         noise_blocks.append(block.noise_variance)
         floored_blocks.append(block.floored_variance)
+        batch.append(_Waiting(first, before, block.samples))
+        if len(batch) == _BATCH_BLOCKS or stop == history.count:
+            rows = _follow_batch(batch, model, history)
+            batch.clear()
+            ratio_blocks.append(rows[:, LOG_RATIO].astype(np.float32))
+            rows_by_hop = rows.reshape(-1, groups_per_hop, rows.shape[1])
+            hop_blocks.append(np.einsum("ijk->ik", rows_by_hop) / groups_per_hop)
 
     # The noise was tracked with the loud frames at power 1.
     loud_power = profile_of(signal).loud
