@@ -34,11 +34,13 @@ def missed_word(home: Path) -> None:
     user.runs.remove(user.runs.focus)
     user.window.docks.show("Parameters")
     user.view.show(3, 11.5)
-    user.view.select(4.1, 4.39)
+    user.view.select(5.71, 5.9)
+    user.keys("Y")
     take(user, "why")
+    user.keys("Y")
     user.menu("Pin or unpin the result")
     lane = user.lane("plot/AR-GARCH/Log odds")
-    ends = user.runs.focus.exact.result.found["threshold"], 0.055
+    ends = user.runs.focus.exact.result.found["threshold"], 0.05
     drag(lane, *(QPointF(400, lane.y_of(each)) for each in ends))
     take(user, "tune")
     user.close()

@@ -5,7 +5,9 @@ import soundfile
 from PyQt6.QtGui import QImage
 
 import vadgui
+from tests.detectors.test_plugins import EXAMPLE_PLUGIN
 from tests.support import RATE, in_noise
+from vadgui.detectors import registry
 
 
 def explained(cli, *arguments):
@@ -52,14 +54,20 @@ def test_a_printed_proposal_can_be_pasted_and_costs_what_score_counts(cli, talk,
     )
 
 
-def test_the_picture_holds_the_figures_or_a_note_says_that_there_are_none(qapp, cli, talk, tmp_path):
+def test_the_picture_holds_the_figures_or_a_note_says_that_there_are_none(
+    qapp, cli, talk, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(registry, "_plugins", {})
+    (plugin := tmp_path / "mine.py").write_text(EXAMPLE_PLUGIN, "utf-8")
     heights = {}
-    for name in ("ltsv", "energy"):
-        status, printed, errors = cli("explain", talk, "-d", name, "--at", 2, "-o", tmp_path / "why.png")
+    for name in ("ltsv", "band"):
+        status, printed, errors = cli(
+            "explain", talk, "--plugin", plugin, "-d", name, "--at", 2, "-o", tmp_path / "why.png"
+        )
         assert status == 0 and "--set" in printed
-        assert ("gives no figures" in errors) == (name == "energy")
+        assert ("gives no figures" in errors) == (name == "band")
         heights[name] = QImage(str(tmp_path / "why.png")).height()
-    assert 0 < 3 * heights["energy"] < heights["ltsv"]
+    assert 0 < 3 * heights["band"] < heights["ltsv"]
 
 
 def test_the_very_end_is_the_last_frame(cli, talk):

@@ -65,28 +65,28 @@ def test_the_errors_are_listed_longest_first_and_a_click_or_an_arrow_goes_there(
     ]
     assert "Add noise" in panel.by_snr.reason.text() and panel.by_snr.reason.isVisible()
     click_row(panel, 1)
-    assert user.view.selection == (7.5, 7.5) and 5 < user.view.start < 7 and 8 < user.view.end < 10
+    assert user.view.selection == (7, 8) and 5 < user.view.start < 7 and 8 < user.view.end < 10
     user.window.activateWindow()
     panel.table.setFocus()
     user.settle()
     QTest.keyClick(panel.table, Qt.Key.Key_Down)
-    assert user.view.selection == (3.75, 3.75)
+    assert user.view.selection == (3.5, 4)
     assert (user.window.width(), user.window.height()) == (1366, 768)
 
 
 def test_keys_step_through_the_errors_with_the_panel_folded_and_past_one_that_is_mended(user):
     user.keys("E")
     user.settle()
-    assert user.view.selection == (11, 11)
+    assert user.view.selection == (10, 12)
     user.keys("E", "E")
-    assert user.view.selection == (3.75, 3.75)
+    assert user.view.selection == (3.5, 4)
     assert "error 3 of 4: a false alarm of 0.500 s" in user.window.status.currentMessage()
     type_into(user.window.parameters.controls["until"].box, "3.5")
     user.keys("E")
     user.settle()
-    assert user.view.selection == (1.9, 1.9)
+    assert user.view.selection == (1.8, 2)
     user.keys("Shift+E")
-    assert user.view.selection == (7.5, 7.5)
+    assert user.view.selection == (7, 8)
     assert [index.row() for index in unfold(user).table.selectionModel().selectedRows()] == [1]
 
 

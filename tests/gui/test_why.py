@@ -86,8 +86,9 @@ def test_keys_mend_a_selected_miss_as_a_whole(asking):
     start, end = max(errors_of(user)[0], key=lambda row: row[1] - row[0])[:2]
     ask(user, (start + end) / 2)
     for_the_moment = row_of(panel, "threshold")[1].value
-    user.sweep(user.lanes.waveform, start, end)
+    user.keys("E")
     user.settle()
+    assert user.view.selection == pytest.approx((start, end))
     assert "selection" in panel.table.headerItem().text(0) and panel.heading.text().endswith("a miss")
     assert row_of(panel, "threshold")[1].value <= for_the_moment
     least = min(each.cost.size for each in panel.table.proposals)

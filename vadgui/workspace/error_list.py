@@ -130,11 +130,11 @@ class ErrorList:
         workspace.jobs.submit(_JOB, work, done)
 
     def go_to(self, errors: Errors, index: int) -> None:
-        """Show an error, with the cursor in its middle. `errors` is the list that the user sees."""
+        """Select an error, so that proposals mend all of it. `errors` is the list that the user sees."""
         start, end = float(errors.starts[index]), float(errors.ends[index])
         self._visited = (float(errors.lengths[index]), start)
         self._workspace.view.frame(start, end)
-        self._workspace.view.select((start + end) / 2, (start + end) / 2)
+        self._workspace.view.select(start, end)
         self.moved.emit()
 
     def step(self, direction: int) -> None:

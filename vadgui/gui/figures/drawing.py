@@ -190,20 +190,21 @@ class Drawing:
         top = self._size.height() - self._line - 2
         self._write_centred(painter, figure.x_label, plot.center().x(), top, self._size.width() - _PAD)
 
-    def _hides_a_line(self, series: Series) -> bool:
-        """Whether it lies on an earlier line for most of its length."""
+    def _covering(self, series: Series) -> np.ndarray | None:
+        """If it lies on an earlier line for most of its length, the points at which it does."""
         for earlier in self.figure.series[: self.figure.series.index(series)]:
             if earlier.kind == "line" and len(series.x) and np.array_equal(earlier.x, series.x):
                 is_near = np.abs(self.y_of(earlier.y) - self.y_of(series.y)) < 1
                 if is_near.mean() > _HIDDEN_SHARE:
-                    return True
-        return False
+                    return is_near
+        return None
 
     def _paint_series(self, painter: QPainter, series: Series, look: Look) -> None:
         x, y = self.x_of(series.x), self.y_of(series.y)
         if series.kind == "line":
-            if self._hides_a_line(series):
-                look = replace(look, dashes=Qt.PenStyle.DotLine)
+            if (covering := self._covering(series)) is not None:  # dotted there, so that both are seen
+                paint_line(painter, replace(look, dashes=Qt.PenStyle.DotLine), x, y)
+                y = np.where(covering, np.nan, y)
             paint_line(painter, look, x, y)
         elif series.kind == "points":
             paint_points(painter, look, x, y)
