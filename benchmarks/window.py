@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from PyQt6.QtCore import QEvent, QEventLoop, QPointF, Qt, QTimer
-from PyQt6.QtWidgets import QApplication, QSlider
+from PyQt6.QtWidgets import QApplication, QInputDialog, QSlider
 
 from benchmarks.common import RATE, configured
 from benchmarks.speed import talk
@@ -263,6 +263,7 @@ def first_use(user: Driver, _folder: Path) -> None:
 
 def endurance(user: Driver, folder: Path) -> None:
     opening.ask = lambda *_: "Discard"
+    QInputDialog.getText = lambda *_, text: (text, True)
     chance, sizes = random.Random(0), []
     for _ in range(6):
         for _ in range(1000):

@@ -14,6 +14,7 @@ import soundfile
 from vadgui.audio.mixing import NoiseSettings, mix
 from vadgui.audio.noise import KINDS
 from vadgui.audio.reading import read_audio
+from vadgui.audio.transmission import Transmission
 from vadgui.cli.main import main
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.registry import find_detector
@@ -44,9 +45,14 @@ def held_files(folder):
     return [link for link in links if link.startswith(str(folder)) and "deleted" in link]
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_mix_on_disk_is_the_same(talk, lower_limit, kind):
-    settings = NoiseSettings(kind, 5.0, silence_before=0.5)
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *(NoiseSettings(kind, 5.0, silence_before=0.5) for kind in ("", *KINDS)),
+        NoiseSettings("white", transmission=Transmission(irs=True, clip=-30.0)),
+    ],
+)
+def test_a_mix_on_disk_is_the_same(talk, lower_limit, settings):
     expected = mix(read_audio(talk), settings).samples
     lower_limit()
     found = mix(read_audio(talk), settings).samples

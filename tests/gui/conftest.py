@@ -1,9 +1,12 @@
+import tempfile
 import threading
+from pathlib import Path
 
 import pytest
 from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
 from tests.gui.driver import Driver
+from tests.gui.sound_server import null_sink
 
 
 @pytest.fixture
@@ -52,3 +55,17 @@ def answer(monkeypatch):
         return questions
 
     return press
+
+
+@pytest.fixture
+def server(monkeypatch):
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+        monkeypatch.setenv("PULSE_SERVER", f"unix:{folder}/socket")
+        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
+        yield Path(folder, "socket")
+
+
+@pytest.fixture
+def room(server, tmp_path):
+    with null_sink(tmp_path / "heard.raw", server, microphone=True) as (_, process):
+        yield process

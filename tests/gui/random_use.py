@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from PyQt6.QtCore import QPointF
+from PyQt6.QtCore import QPoint, QPointF
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QComboBox
 
-from tests.gui.driver import drag
+from tests.gui.driver import click, drag
 from tests.support import configured
 from vadgui.audio.transmission import Transmission
 
@@ -16,14 +16,51 @@ KEYS = (
     "Ctrl+N", "Ctrl+L", "Alt+Down", "Ctrl+Down", "Ctrl+Right", "Shift+C", "F", "H", "F2", "X",
 )  # fmt: skip
 CHANNELS = [Transmission(), Transmission(), Transmission(irs=True), Transmission(gain=12.0, clip=-9.0)]
-DETECTORS = ("ltsv", "argarch", "gvad", "ggd", "mmc", "molrt", "energy", "svm", "learned")
+TIER_KEYS = (
+    "Ctrl+Shift+N",
+    "Alt+Up",
+    "Alt+Down",
+    "Ctrl+Up",
+    "Ctrl+Down",
+    "Shift+F",
+    "Shift+C",
+    "X",
+    "Shift+X",
+)
+INSPECTOR_KEYS = ("Alt+7", "Alt+7", "Alt+8", "Alt+9", "Alt+Y", "Alt+Y", "E", "Shift+E", "Shift+M", "Shift+T")
+TIER_COMMANDS = (
+    "Delete the tier",
+    "Add a point tier",
+    "One tier for each channel",
+    "Count all tiers as speech",
+)
+DETECTORS = ("ltsv", "argarch", "gvad", "ggd", "mmc", "molrt", "energy", "svm", "neural", "learned")
 
 
-def act(user, random, files):
-    """One action, without waiting for the work that it starts. Questions must be answered by the caller."""
+def _click_in_the_inspector(user, random):
+    panel = user.window.why
+    widget = random.choice([panel.table.viewport(), user.lanes.waveform])
+    click(widget, QPoint(random.randrange(1, widget.width() + 2), random.randrange(1, 50)))
+
+
+def act(user, random, files, recording=False):
+    """One action, without waiting for the work that it starts.
+
+    The caller must answer questions and name new tiers.
+    """
     kind, view = random.random(), user.view
-    if kind < 0.4:
+    if recording and kind < 0.02:
+        user.keys("R")
+    elif kind < 0.25:
         user.keys(random.choice(KEYS))
+    elif kind < 0.32:
+        user.keys(random.choice(TIER_KEYS))
+    elif kind < 0.34:
+        user.window.shell.actions[random.choice(TIER_COMMANDS)].trigger()
+    elif kind < 0.42:
+        user.keys(random.choice(INSPECTOR_KEYS))
+    elif kind < 0.46:
+        _click_in_the_inspector(user, random)
     elif kind < 0.6:
         lane = random.choice([user.lanes.reference, user.lanes.reference, *user.lanes.lanes])
         user.sweep(lane, random.uniform(view.start, view.end), random.uniform(view.start, view.end))

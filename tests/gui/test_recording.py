@@ -1,15 +1,13 @@
 import signal
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from tests.gui.driver import wait_until
-from tests.gui.sound_server import needs_pulseaudio, null_sink
+from tests.gui.sound_server import needs_pulseaudio
 from tests.support import ROOT
 from vadgui import detect
 from vadgui.audio.reading import read_audio
@@ -29,20 +27,6 @@ wait_until(lambda: user.workspace.sound.live and user.view.bounds[1] > 1)
 print(user.view.bounds[1], flush=True)
 os.killpg(0, 9)
 """
-
-
-@pytest.fixture
-def server(monkeypatch):
-    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
-        monkeypatch.setenv("PULSE_SERVER", f"unix:{folder}/socket")
-        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
-        yield Path(folder, "socket")
-
-
-@pytest.fixture
-def room(server, tmp_path):
-    with null_sink(tmp_path / "heard.raw", server, microphone=True) as (_, process):
-        yield process
 
 
 @pytest.fixture

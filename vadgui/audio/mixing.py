@@ -11,6 +11,7 @@ from vadgui.audio.noise import KINDS, noise_and_notes
 from vadgui.audio.reading import Recording
 from vadgui.audio.responses import Response
 from vadgui.audio.transmission import Filtered, Transmission, filter_recording
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.convolution import convolve_in_place
@@ -182,7 +183,7 @@ def _scaled_noise(
         raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
     gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
     # Noise that is too long for the cache is ours alone, and can become the mix.
-    scaled = noise if noise.nbytes > cache.limit else np.empty(count, np.float32)
+    scaled = noise if noise.nbytes > cache.limit else scratch.zeros(count)
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=scaled[first:stop])
     return scaled, notes
@@ -230,7 +231,7 @@ def mix(
             recording, settings, count, response, level, cache, part(progress, 0.2, 0.9)
         )
     else:
-        samples, notes, level = np.zeros(count, np.float32), (), None
+        samples, notes, level = scratch.zeros(count), (), None
     clean = RecordedPart(recording, filtered, before)
     for first, stop in sample_blocks(count, part(progress, 0.9, 0.98)):
         clean.add_to(samples[first:stop], first)

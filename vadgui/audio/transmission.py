@@ -11,6 +11,7 @@ import numpy as np
 
 from vadgui.audio.reading import Recording
 from vadgui.audio.responses import Response, irs_response, room_response
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 from vadgui.dsp.cache import Cache
 from vadgui.dsp.convolution import convolve_in_place
@@ -90,7 +91,12 @@ class Transmission:
         limit = np.float32(10 ** (self.clip / 20))
         blocks = sample_blocks(len(samples), progress)
         count = sum(int(np.count_nonzero(np.abs(samples[first:stop]) > limit)) for first, stop in blocks)
-        return (np.clip(samples, -limit, limit), count / len(samples)) if count else (samples, 0.0)
+        if not count:
+            return samples, 0.0
+        clipped = scratch.zeros(len(samples))
+        for first, stop in sample_blocks(len(samples)):
+            np.clip(samples[first:stop], -limit, limit, out=clipped[first:stop])
+        return clipped, count / len(samples)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +130,7 @@ def _response(transmission: Transmission, sample_rate: int) -> Response:
 def _filtered(recording: Recording, transmission: Transmission, progress: Progress) -> Filtered:
     response = _response(transmission, recording.sample_rate)
     count, run_in = len(recording.samples), len(response.taps) - 1
-    padded = np.zeros(count + 2 * run_in, np.float32)
+    padded = scratch.zeros(count + 2 * run_in)
     Centred(recording.samples, recording.sample_rate).copy_to(padded[run_in:])
     samples = convolve_in_place(padded, response.taps, progress)
     own = samples[response.lead : response.lead + count]
