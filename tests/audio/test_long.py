@@ -64,7 +64,7 @@ def test_results_and_pictures_from_disk_are_the_same(talk, lower_limit):
     def all_of_it():
         samples = read_audio(talk).samples
         source = Source(samples, 48000)
-        scores = [run(source, Configuration.preset(find_detector(name))).score for name in ("ltsv", "molrt")]
+        scores = [run(source, Configuration.preset(find_detector(name))).score for name in ("ltsv", "mmc")]
         levels, _ = spectrogram(samples, 0, len(samples), columns=300, window_length=240, top=0.2, rows=50)
         return [*scores, levels, Pyramid(samples).envelope(0, len(samples), 100)[1]]
 

@@ -13,7 +13,7 @@ from vadgui.audio.responses import Response
 from vadgui.audio.transmission import Filtered, Transmission, filter_recording
 from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
-from vadgui.dsp.cache import Cache
+from vadgui.dsp.cache import Cache, size_of
 from vadgui.dsp.convolution import convolve_in_place
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.offset import Centred, Samples
@@ -183,7 +183,7 @@ def _scaled_noise(
         raise VadguiError(f"{settings.kind}: the noise is silent, so no SNR can be set")
     gain = math.sqrt(10 ** ((level.decibels - settings.snr) / 10) / noise_power)
     # Noise that is too long for the cache is ours alone, and can become the mix.
-    scaled = noise if noise.nbytes > cache.limit else scratch.zeros(count)
+    scaled = noise if size_of(noise) > cache.limit else scratch.zeros(count)
     for first, stop in sample_blocks(count, part(progress, 0.9, 1)):
         np.multiply(noise[first:stop], gain, out=scaled[first:stop])
     return scaled, notes

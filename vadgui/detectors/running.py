@@ -72,9 +72,11 @@ class Source:
         """What a detector hears: the samples at `rate`, without their DC offset."""
         if rate == self.sample_rate:
             return self._at_own_rate
+        if rate in self._on_disk:
+            return self._on_disk[rate]
 
         def resampled() -> np.ndarray:
-            if rate in self._on_disk:
+            if rate in self._on_disk:  # another thread has just made it
                 return self._on_disk[rate]
             samples = resample(self._centred, self.sample_rate, rate, progress)
             if is_on_disk(samples):

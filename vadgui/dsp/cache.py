@@ -11,15 +11,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vadgui.dsp.blocks import Progress, quietly
+from vadgui.dsp.scratch import is_on_disk
 
 Value = TypeVar("Value")
 DEFAULT_BYTES = 200 << 20
+_DISK_DISCOUNT = 16
+"""An array on disk takes no memory, but counts for something, so that the disk does not fill up."""
 
 
 def size_of(value: Any) -> int:
     """Roughly the bytes held by arrays, also inside containers and dataclasses."""
     if isinstance(value, np.ndarray):
-        return value.nbytes
+        return value.nbytes // _DISK_DISCOUNT if is_on_disk(value) else value.nbytes
     if dataclasses.is_dataclass(value):
         value = [getattr(value, field.name) for field in dataclasses.fields(value)]
     if isinstance(value, dict):

@@ -20,7 +20,7 @@ MOST_IN_MEMORY = 256 << 20
 """Bytes of one array: room for an hour at 16 kHz."""
 _SPARE_BYTES = 100 << 20
 """Left free on the disk, so that edits can still be saved."""
-_WINDOWS_AT_ONCE = 64  # reading one sample may map 2 MB around it
+_ROWS_AT_ONCE = 64  # reading one sample may map 2 MB around it
 _COPIED_AT_ONCE = 1 << 20
 _SAMPLE_BYTES = 4
 
@@ -58,15 +58,15 @@ def _mapped(size: int) -> mmap.mmap:
         raise VadguiError(f"{need}: {error.strerror or error}; {advice}") from error
 
 
-def zeros(count: int, most_in_memory: int | None = None) -> np.ndarray:
-    """So many float32 samples: on disk if they take more bytes than `most_in_memory` or `MOST_IN_MEMORY`."""
-    size = count * _SAMPLE_BYTES
+def zeros(shape: int | tuple[int, ...], most_in_memory: int | None = None) -> np.ndarray:
+    """As float32: on disk if they take more bytes than `most_in_memory` or `MOST_IN_MEMORY`."""
+    size = int(np.prod(shape)) * _SAMPLE_BYTES
     if size <= min(most_in_memory or MOST_IN_MEMORY, MOST_IN_MEMORY):
-        return np.zeros(count, np.float32)
+        return np.zeros(shape, np.float32)
     mapping = _mapped(size)
     with _lock:
         _mappings.add(mapping)
-    return np.ndarray(count, np.float32, buffer=mapping)
+    return np.ndarray(shape, np.float32, buffer=mapping)
 
 
 def grown(samples: np.ndarray, count: int) -> np.ndarray:
@@ -81,7 +81,7 @@ def grown(samples: np.ndarray, count: int) -> np.ndarray:
 
 def is_on_disk(array: np.ndarray) -> bool:
     owner: object = array
-    while isinstance(owner, np.ndarray):
+    while hasattr(owner, "base"):
         owner = owner.base
     return isinstance(owner, mmap.mmap)
 
@@ -99,14 +99,18 @@ def let_go() -> None:
         mapping.madvise(mmap.MADV_DONTNEED)
 
 
-def windows_at(samples: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-    """Copies of windows that may lie all over the recording; shape (starts, length)."""
-    every_window = sliding_window_view(samples, length)
-    if not is_on_disk(samples):
-        return every_window[starts]
-    windows = np.empty((len(starts), length), samples.dtype)
-    for first in range(0, len(starts), _WINDOWS_AT_ONCE):
-        some = slice(first, first + _WINDOWS_AT_ONCE)
-        windows[some] = every_window[starts[some]]
+def rows_at(array: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """`array[places]`, for places that may lie all over it."""
+    if not is_on_disk(array):
+        return array[places]
+    rows = np.empty((len(places), *array.shape[1:]), array.dtype)
+    for first in range(0, len(places), _ROWS_AT_ONCE):
+        some = slice(first, first + _ROWS_AT_ONCE)
+        rows[some] = array[places[some]]
         let_go()
-    return windows
+    return rows
+
+
+def windows_at(samples: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """Copies of the windows that begin at `starts`; shape (starts, length)."""
+    return rows_at(sliding_window_view(samples, length), starts)

@@ -11,6 +11,7 @@ from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.history import History
 from vadgui.detectors.parts.noise_model import AS_PUBLISHED, FLOOR, MEMORY, NOISE_MAP, START, NoiseTracker
 from vadgui.detectors.parts.thresholding import on_grid
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, frame_blocks
 from vadgui.dsp.framing import Framing
 from vadgui.dsp.likelihood import decision_directed, log_ratios
@@ -112,7 +113,7 @@ def bands_with_history(
         history: History[BinFollower] = History(FRAMING.count(signal.samples))
         tracker = NoiseTracker.of(signal, settings, FRAMING)
         follower = BinFollower(tracker, settings["prior_weight"], np.zeros(FRAMING.bins))
-        means = np.empty((3, history.count, len(EDGES) - 1), np.float32)
+        means = scratch.zeros((3, history.count, len(EDGES) - 1))
         for first, stop in frame_blocks(history.count, progress):
             history.keep_state(first, follower)
             bins = follower.follow(signal.samples, first, stop)

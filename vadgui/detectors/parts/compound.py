@@ -15,6 +15,7 @@ from vadgui.detectors.parts.planes.guard import GUARD
 from vadgui.detectors.parts.planes.plane import Scaling
 from vadgui.detectors.parts.planes.sampling import KERNEL_WIDTH, SAMPLING
 from vadgui.detectors.parts.thresholding import MEDIAN
+from vadgui.dsp.blocks import fill_blocks, quietly
 from vadgui.dsp.framing import mirrored
 from vadgui.dsp.likelihood import best_hypothesis_ratios
 from vadgui.dsp.sliding import window_sums
@@ -151,10 +152,13 @@ class CompoundDetector(PlaneDetector):
         return [*snr_groups, mp_group] if settings["feature_set"] == "mo-cf" else snr_groups
 
     def feature_means(self, features: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            "mo_snr": np.einsum("ij->i", features[:, :SNR_COLUMNS]) / SNR_COLUMNS,
-            "mo_mp": np.einsum("ij->i", features[:, SNR_COLUMNS:]) / BANDS,
-        }
+        def means(columns: np.ndarray) -> np.ndarray:
+            def work(first: int, stop: int) -> np.ndarray:
+                return np.einsum("ij->i", columns[first:stop]) / columns.shape[1]
+
+            return fill_blocks(np.empty(len(columns), np.float32), work, quietly)
+
+        return {"mo_snr": means(features[:, :SNR_COLUMNS]), "mo_mp": means(features[:, SNR_COLUMNS:])}
 
     def feature_traces(self, analysis: Margins, times: np.ndarray) -> dict[str, Trace]:
         is_linear = analysis.settings["features"] == "linear"

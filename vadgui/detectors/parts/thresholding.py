@@ -112,6 +112,6 @@ def by_threshold(
 
 def on_grid(values: np.ndarray, frames: int) -> np.ndarray:
     """Cut `values` to `frames`, or repeat the last. Resampling can leave a frame more or less."""
-    if len(values) == frames:
-        return values
+    if len(values) >= frames:
+        return values[:frames]
     return values[np.minimum(np.arange(frames), len(values) - 1)]

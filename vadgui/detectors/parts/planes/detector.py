@@ -20,6 +20,7 @@ from vadgui.detectors.parts.planes.guard import guard_pull
 from vadgui.detectors.parts.planes.plane import Plane, Scaling, Solution
 from vadgui.detectors.parts.planes.sampling import is_quiet, sample_of, width_among
 from vadgui.detectors.parts.thresholding import on_grid, stages_of, steadied, threshold_trace
+from vadgui.dsp import scratch
 from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import FRAME_RATE, frame_times
 from vadgui.dsp.rbf import Rbf
@@ -96,7 +97,7 @@ class PlaneDetector(Trainable):
     def _all_features(self, signal: Signal, settings: Settings) -> tuple[Bands, np.ndarray]:
         bands = bands_of(signal, settings, part(signal.progress, 0, _BANDS_DONE))
         features = fill_blocks(
-            np.empty((signal.frames, self.columns), np.float32),
+            scratch.zeros((signal.frames, self.columns)),
             partial(self.features, bands, settings),
             part(signal.progress, _BANDS_DONE, FEATURES_DONE),
         )
@@ -118,7 +119,7 @@ class PlaneDetector(Trainable):
             if not has_both_classes(labels.values[is_usable]):  # all of one class are loud
                 is_usable = labels.values >= 0
         frames = sample_of(is_usable, settings)
-        sample = features[frames]
+        sample = scratch.rows_at(features, frames)
         sample_labels = None if labels is None else labels.values[frames]
         scalings = self.scalings(sample, settings, has_both_classes(reference))
         planes = []
@@ -174,7 +175,8 @@ class PlaneDetector(Trainable):
         shown = np.unique(np.linspace(0, signal.frames - 1, SHOWN_FRAMES).astype(int))
         pull = guard_pull(signal, bands)
         means = self.feature_means(features)
-        return Margins(margin, pull, means, plane, bands, shown, features[shown], settings, note)
+        shown_features = scratch.rows_at(features, shown)
+        return Margins(margin, pull, means, plane, bands, shown, shown_features, settings, note)
 
     def decide(self, analysis: Margins, settings: Settings) -> Decision:
         """Speech is where the margin f(x) exceeds η (Wu and Zhang's eq. 2).
