@@ -49,7 +49,8 @@ class Clock(Detector):
         self.requests.append((threading.current_thread(), frames))
         if settings["gain"] == 0:
             raise ValueError("no gain")
-        return np.array([1500, 2500]), settings["gain"] * np.outer(analysis[frames], [1, -1])
+        hertz = [2500, 1500] if settings["gain"] == 10 else [1500, 2500]
+        return hertz, settings["gain"] * np.outer(analysis[frames], [1, -1])
 
 
 @pytest.fixture
@@ -68,7 +69,7 @@ def map_lanes(user):
 
 
 def point_of(lane, seconds, hertz):
-    return QPointF(lane.x_of(seconds), lane.height() * (1 - hertz / 8000))
+    return QPointF(lane.x_of(seconds), lane.height() * (1 - hertz / 3000))
 
 
 def read_at(user, lane, seconds, hertz):
@@ -111,15 +112,16 @@ def test_a_map_lies_on_the_recording_s_clock_and_follows_the_settings(user):
     (lane,) = map_lanes(user)
     picture = lane.grab().toImage()
     above, below, outside = (
-        picture.pixelColor(point_of(lane, 12, hertz).toPoint()) for hertz in (1500, 2500, 5000)
+        picture.pixelColor(point_of(lane, 12, hertz).toPoint()) for hertz in (1500, 2500, 500)
     )
     assert above.red() > above.blue() + 50 and below.blue() > below.red() + 50 and outside.saturation() < 20
     assert value_in(read_at(user, lane, 7, 1500), "Signed time") == pytest.approx(9, abs=0.06)
-    assert "Signed time" not in read_at(user, lane, 7, 5000)
+    assert lane.axis().high == 3 and "Signed time" not in read_at(user, lane, 7, 500)
     gain = user.window.parameters.controls["gain"].box
-    type_into(gain, "0")
-    user.settle()
-    assert "no gain" in lane.state() and user.runs.focus.current
+    for value, cause in (("0", "no gain"), ("10", "must ascend")):
+        type_into(gain, value)
+        user.settle()
+        assert cause in lane.state() and user.runs.focus.current
     type_into(gain, "2")
     user.settle()
     assert value_in(read_at(user, lane, 7, 2500), "Signed time") == pytest.approx(-18, abs=0.15)

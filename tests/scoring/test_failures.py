@@ -75,8 +75,8 @@ def test_the_miss_rate_is_that_of_each_step_of_snr():
 
 
 def test_the_histogram_holds_every_edge():
-    starts, ends = edges_figure(np.array([0.03] * 20 + [-4.0]), np.array([-0.05])).series
-    assert dict(zip(starts.x[starts.y > 0], starts.y[starts.y > 0], strict=True)) == {-100: 1, 30: 20}
+    starts, ends = edges_figure(np.array([0.03] * 19 + [-4.0]), np.array([-0.05])).series
+    assert dict(zip(starts.x[starts.y > 0], starts.y[starts.y > 0], strict=True)) == {-100: 5, 30: 95}
     assert ends.x[ends.y > 0].tolist() == [-50]
     assert (starts.name, ends.name) == ("Starts, median +30 ms", "Ends, median −50 ms")
     assert edges_figure(np.empty(0), np.empty(0)) is None

@@ -155,4 +155,7 @@ class Inspection:
                     f"the map {name!r} must have a row for each of {len(frames)} frames and a column for "
                     f"each frequency, not the shape {np.shape(values)}"
                 )
-        return np.asarray(frequencies, float), np.asarray(values)
+            hertz, values = np.asarray(frequencies, float), np.asarray(values, float)
+            if not (np.isfinite(hertz).all() and (hertz >= 0).all() and (np.diff(hertz) > 0).all()):
+                raise VadguiError(f"the frequencies of the map {name!r} must ascend, from 0 Hz or more")
+        return hertz, values

@@ -31,17 +31,17 @@ def misses_figure(misses: MissesBySnr) -> Figure | None:
         help=f"The reference's speech, sorted by the SNR of the {1000 * SNR_SECONDS:g} ms around each frame, "
         f"in steps of {SNR_STEP_DB} dB. The line is how much of each step was missed, and the bars are how "
         f"much speech lies there. The steps at {SNR_BINS[0]} and {SNR_BINS[-1]} dB hold all beyond them.",
-        x_label="Local SNR (dB)",
+        x_label="Local SNR, dB",
         y_label="%",
     )
 
 
 def _edge_bars(name: str, shifts_ms: np.ndarray, step_ms: int, role: Role) -> Series:
     bars = np.clip(np.round(shifts_ms / step_ms), -_BARS_A_SIDE, _BARS_A_SIDE).astype(int)
-    counts = np.bincount(bars + _BARS_A_SIDE, minlength=2 * _BARS_A_SIDE + 1)
+    shares = 100 * np.bincount(bars + _BARS_A_SIDE, minlength=2 * _BARS_A_SIDE + 1) / len(bars)
     centres = step_ms * np.arange(-_BARS_A_SIDE, _BARS_A_SIDE + 1)
     median = f"{round(float(np.median(shifts_ms))):+d}".replace("-", "−")
-    return Series(f"{name}, median {median} ms", centres, counts, kind="bars", role=role)
+    return Series(f"{name}, median {median} ms", centres, shares, kind="bars", role=role)
 
 
 def edges_figure(onsets: np.ndarray, offsets: np.ndarray) -> Figure | None:
@@ -58,6 +58,6 @@ def edges_figure(onsets: np.ndarray, offsets: np.ndarray) -> Figure | None:
         "early ends cut speech off. A segment that is missed whole, or a pause that is bridged, has no such "
         "edge. The outermost bars hold all beyond them.",
         x_label="Early (−) or late (+), ms",
-        y_label="Edges",
+        y_label="Share, %",
         x_marks={"on time": 0.0},
     )

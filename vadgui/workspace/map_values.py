@@ -65,6 +65,7 @@ class MapView:
     start: float
     end: float
     top_hz: float
+    """The spectrogram's, or the map's own highest frequency if that is lower."""
     scale: Scale
     own: Field
     truth: Field | None
@@ -78,6 +79,11 @@ def _bins_at(hertz: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     padded = np.r_[2 * hertz[0] - hertz[1], hertz, 2 * hertz[-1] - hertz[-2]]
     bins = np.searchsorted((padded[:-1] + padded[1:]) / 2, wanted) - 1
     return np.where(bins < len(hertz), bins, -1)
+
+
+def _upper_edge(hertz: np.ndarray) -> float:
+    """Where `_bins_at` ends."""
+    return float(hertz[-1] + (hertz[-1] - hertz[-2]) / 2) if len(hertz) > 1 else math.inf
 
 
 def _rows_of(hertz: np.ndarray, values: np.ndarray, top_hz: float) -> np.ndarray:
@@ -138,6 +144,7 @@ def view_of_map(
     columns = min(columns, stop - first)
     frames = first + ((np.arange(columns) + 0.5) * (stop - first) / columns).astype(int)
     spectra = [inspection.map_values(shown.name, frames, part(progress, 0, 0.5))]
+    top_hz = min(top_hz, _upper_edge(spectra[0][0]))
     centres = mixture.start + (frames + 0.5) / FRAME_RATE
     if with_truth and (truth := true_noise(mixture, centres, part(progress, 0.5, 1))):
         spectra.append(truth)

@@ -62,8 +62,7 @@ class MapLane(RunLane):
         return view.own
 
     def _top_hz(self) -> float:
-        """No room is spent on frequencies that the detector does not hear."""
-        return min(top_hz(self.workspace), self.run.configuration.detector.sample_rate / 2)
+        return self.feed.view.top_hz if self.feed.view else top_hz(self.workspace)
 
     def axis(self) -> Axis:
         return Axis(0, self._top_hz() / 1000)
@@ -105,14 +104,12 @@ class MapLane(RunLane):
         return image
 
     def draw(self, canvas: Canvas) -> None:
-        top = self._top_hz()
-        self.feed.request(self.times, canvas.columns, top)
+        self.feed.request(self.times, canvas.columns, top_hz(self.workspace))
         view = self.feed.view
         field = self.field_of(view) if view else None
         if view and field and view.end - view.start < _MOST_STRETCHED * (canvas.end - canvas.start + 0.01):
             canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            place = canvas.band(view.start, view.end, 1 - view.top_hz / top)
-            canvas.painter.drawImage(place, self._image(field.shades))
+            canvas.painter.drawImage(canvas.band(view.start, view.end), self._image(field.shades))
         self._draw_legend(canvas, view.scale if view else None)
         self.draw_state(canvas)
 
