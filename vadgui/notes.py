@@ -8,6 +8,7 @@ _MOST_OF_A_KIND = 3
 _MOST_NAMES = 3
 _PARTICULARS = re.compile(r"""(?:(?:'[^']*'|"[^"]*"|\d+(?:\.\d+)?)(?:, | and | more)*)+""")
 _NAME_END = ": "
+_MODEL_NOTE = re.compile(r"(?:^|(?<=\. ))Model: .*?\.(?: |$)")
 
 OPTION = re.compile(r"(?<![^\s(\[])--[a-z]+(?:-[a-z]+)*(?![\w-]|\.\w)")
 """A command-line option in a message, as opposed to two hyphens in a file's name."""
@@ -47,3 +48,12 @@ def condensed(notes: Iterable[str]) -> list[str]:
 def without_advice(message: str) -> str:
     """Leave out the brackets and clauses that advise a command-line option, for where it cannot be given."""
     return _ADVICE_AS_CLAUSE.sub("", _ADVICE_IN_BRACKETS.sub("", message))
+
+
+def model_note(version: str) -> str:
+    """A sentence of a detector's note that is for the record, and asks nothing of the user."""
+    return f"Model: {version}."
+
+
+def without_model_note(note: str) -> str:
+    return _MODEL_NOTE.sub("", note).strip()

@@ -35,6 +35,7 @@ def test_shapes_and_awkward_input(name, preset):
         assert all(0 <= start < end <= len(samples) / rate for start, end in result.segments)
         assert result.traces
         for trace in result.traces.values():
+            assert trace.title and trace.help
             assert np.isfinite(trace.values).all() and (np.diff(trace.times) >= 0).all()
 
 

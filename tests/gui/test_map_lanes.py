@@ -18,8 +18,11 @@ from vadgui.detectors.contract import Decision, Detector, Trace
 from vadgui.detectors.figures import Map
 from vadgui.detectors.parameters import Parameter
 from vadgui.gui.lanes.maps import MapLane
+from vadgui.notes import model_note
 
-NOTE = "<b>Too</b> little noise to learn from. " + "It goes on. " * 30 + "The end."
+NOTE = (
+    "<b>Too</b> little noise to learn from. " + "It goes on. " * 30 + model_note("v6.3, a.onnx") + " The end."
+)
 
 
 class Clock(Detector):
@@ -169,7 +172,8 @@ def test_a_run_s_note_stands_in_one_of_its_lanes(user):
     plot, labels = user.lane("plot/Clock/Times"), user.lane("run/Clock")
     assert plot.area.contains(plot.note_place) and labels.note_place.isEmpty()
     text = tooltip_at(plot, plot.note_place)
-    assert "&lt;b&gt;Too" in text and "The end." in text
+    assert "&lt;b&gt;Too" in text and "It goes on. The end." in text
     user.view.set_shown(plot.key, False)
     user.settle()
-    assert 0 < labels.note_place.width() < labels.area.width() / 2
+    assert 0 < labels.note_place.width() < labels.area.width() / 10
+    assert tooltip_at(labels, labels.note_place) == text

@@ -20,6 +20,7 @@ from vadgui.dsp.blocks import Progress, frame_blocks, quietly
 from vadgui.dsp.grid import fill_runs, frame_times, runs, to_grid
 from vadgui.errors import VadguiError, describe
 from vadgui.installing import pip_command
+from vadgui.notes import model_note
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
@@ -179,6 +180,6 @@ class Silero(Detector):
             speech,
             traces,
             found={"threshold": threshold},
-            note=f"Model: {analysis.version}.",
+            note=model_note(analysis.version),
             stages=(first, replace(first, name="the hysteresis", speech=speech)),
         )

@@ -10,13 +10,14 @@ from vadgui.gui import theme
 from vadgui.gui.lanes.canvas import Canvas
 from vadgui.gui.lanes.lane import Lane
 from vadgui.gui.widgets import tip
+from vadgui.notes import without_model_note
 from vadgui.workspace.outcome import Outcome
 from vadgui.workspace.runs import Run
 from vadgui.workspace.workspace import Workspace
 
 DIM_AFTER_MS = 200
-_NOTE_SHARE_OF_LABELS = 0.4
-"""Of the width of a lane of labels, where a note hides what lies under it."""
+_NOTE_TAG = "Note…"
+"""It stands for the note in a lane of labels, where the text would hide the verdicts."""
 
 
 class RunLane(Lane):
@@ -66,7 +67,10 @@ class RunLane(Lane):
         return not self.run.preview and not self._grace.isActive()
 
     def note(self) -> str:
-        return " ".join(self.shown.result.note.split()) if self.shown and self.carries_note else ""
+        """The model's version is left to the Parameters panel."""
+        if not self.shown or not self.carries_note:
+            return ""
+        return without_model_note(" ".join(self.shown.result.note.split()))
 
     def state(self) -> str:
         run = self.run
@@ -88,9 +92,7 @@ class RunLane(Lane):
         if not self.note():
             return
         area = canvas.area
-        text, width = canvas.fitted(
-            self.note(), area.width() * (1 if self.grows else _NOTE_SHARE_OF_LABELS) - 12
-        )
+        text, width = canvas.fitted(self.note() if self.grows else _NOTE_TAG, area.width() - 12)
         height = canvas.painter.fontMetrics().height()
         top = area.bottom() - height - 1 if self.grows else area.center().y() - height / 2
         self.note_place = QRectF(area.right() - width - 10, top, width + 8, height)
