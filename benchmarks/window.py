@@ -206,6 +206,29 @@ def answered(user: Driver, began: float) -> tuple[float, float]:
     return 1000 * (shown - began), 1000 * (time.perf_counter() - began)
 
 
+def maps(user: Driver, folder: Path) -> None:
+    """The log ratio, the tracked noise and the true noise of an hour, and the list of its errors."""
+    user.workspace.sound.set_noise(NoiseSettings("white", 5.0))
+    user.runs.clear()
+    user.runs.add(configured("sohn"))
+    user.window.open_path(folder / "3600.wav")
+    until(lambda: user.view.bounds[1] >= 3600 and user.runs.focus.exact)
+    user.workspace.labels.edit_rows("Found", user.runs.focus.exact.segments.shifted(0.1))
+    user.menu("Show the detector's maps")
+    user.menu("Show the true noise")
+    for span in (3000, 60, 5):
+        user.view.show(100, 100 + span)
+        QApplication.processEvents()
+        print(f"An hour, three maps of {span} s: {until(lambda: not user.workspace.jobs.busy):.0f} ms")
+        frames(f"An hour, pan and zoom with three maps over {span} s", partial(pan_or_zoom, user))
+        user.settle()
+    user.window.docks.show("Errors")
+    print(
+        f"An hour, the errors with their local SNR: {until(lambda: user.window.errors.errors.current):.0f} ms"
+    )
+    print(f"An hour with maps and errors, peak memory: {megabytes('VmHWM')} MB")
+
+
 def frames(title: str, change: Callable[[int], object]) -> None:
     """Times each of 40 changes, up to the repainted window."""
     taken = []
@@ -278,7 +301,7 @@ def endurance(user: Driver, folder: Path) -> None:
         print(f"After each thousand random actions, {title}: {figures}")
 
 
-PARTS = {each.__name__: each for each in (sliders, hour, why, tiers, first_use, endurance)}
+PARTS = {each.__name__: each for each in (sliders, hour, why, maps, tiers, first_use, endurance)}
 
 
 def main() -> None:
