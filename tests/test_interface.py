@@ -164,6 +164,7 @@ CHOICES = {
     "--level": "reference active whole",
     "--metric": f"{SCORE_KEYS} auc eer",
     "--raw-coding": "s16le s16be s24le s32le f32le u8 s8 mulaw alaw",
+    "--speech-format": "wav flac ogg",
     "--units": "seconds milliseconds samples 100ns",
 }
 CHANNEL_FLAGS = "--room --irs --gain --gain-from --clip"
@@ -175,7 +176,7 @@ FLAGS = {
     "detectors": "--plugin",
     "detect": (
         "--detector --preset --set --plugin --channel --noise-range --labels --output --format --into --as "
-        f"{LABEL_FLAGS} {AUDIO_FLAGS}"
+        f"--speech-audio --speech-format --workers --scheduler {LABEL_FLAGS} {AUDIO_FLAGS}"
     ),
     "explain": (
         "--at --json --output --detector --preset --set --plugin --channel --noise-range --labels "
@@ -240,6 +241,8 @@ COMMAND_LINES = [
     ("window", "talk.flac"),
     ("detectors", ""),
     ("detectors", "ltsv"),
+    ("detect", "talk.flac"),
+    ("detect", "talk.flac folder -d ltsv -o found"),
     ("detect", "talk.flac -d ltsv"),
     ("detect", "talk.flac --preset tuned.json"),
     ("mix", "talk.flac --noise white --snr -5 -o noisy.wav"),

@@ -1,9 +1,10 @@
 """Writing files so that a failure leaves the old one whole, and finding the bundled ones."""
 
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -14,13 +15,16 @@ RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PA
 """A wheel has them inside the package, and a checkout beside it."""
 EXAMPLES = RESOURCES / "examples"
 MANUAL = RESOURCES.parent / "docs"
+_NAME_LETTERS = 60
+"""Of a file's name, in that of its temporary file."""
+_TEMPORARY = re.compile(r"\.(?P<name>.+)\.[0-9a-f]{8}\.part")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary file beside `path`, which takes its place once it is written in full."""
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{target.name[:60]}.{secrets.token_hex(4)}.part")
+    temporary = target.with_name(f".{target.name[:_NAME_LETTERS]}.{secrets.token_hex(4)}.part")
     try:
         if target.exists():
             if not target.is_file():
@@ -39,6 +43,26 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove_unfinished(paths: Iterable[Path]) -> None:
+    """Delete the temporary files that `replacing` left beside `paths` when its process was killed."""
+    names_by_folder: dict[Path, set[str]] = {}
+    for path in paths:
+        names_by_folder.setdefault(path.parent, set()).add(path.name[:_NAME_LETTERS])
+    for folder, names in names_by_folder.items():
+        with suppress(OSError):
+            for each in folder.iterdir():
+                if (match := _TEMPORARY.fullmatch(each.name)) and match["name"] in names:
+                    each.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    """With those above it, unless it exists."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise VadguiError(f"{folder}: the folder cannot be made: {error.strerror or error}") from error
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,8 +1,11 @@
 """With a scheduler that the test starts on the loopback interface."""
 
+import multiprocessing
+import os
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -76,3 +79,37 @@ def test_an_unreachable_scheduler(cli, talk, tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         status, _, errors = cli("sweep", talk, "--scheduler", address, "-o", tmp_path / "a.csv")
     assert status == 2 and "no Dask scheduler answers" in errors and not list(tmp_path.glob("a.*"))
+
+
+def test_detect_on_a_cluster_gives_what_it_gives_here(cli, talk, tmp_path):
+    import distributed
+
+    (tmp_path / "bad.wav").write_text("words")
+    detect = "detect", talk, tmp_path / "bad.wav", "-d", "energy"
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+    ) as cluster:  # fmt: skip
+        there = "-o", tmp_path / "there", "--speech-audio", tmp_path / "there"
+        status, printed, _ = cli(*detect, *there, "--scheduler", cluster.scheduler_address)
+    assert status == 1 and printed.endswith("1 written, 1 left out\n")
+    assert (tmp_path / "there/talk.txt").read_text() == cli("detect", talk, "-d", "energy")[1]
+    assert cli(*detect, *there, "--workers", 1)[1].endswith("0 written, 1 up to date, 1 left out\n")
+
+
+def test_workers_are_stopped_in_the_middle_of_their_tasks():
+    ended = []
+
+    def give_up():
+        if ended:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        for task, _ in runners.on_cores(time.sleep, [0, 3600, 3600], workers=2, waiting=give_up):
+            ended.append(task)
+    assert ended == [0] and not multiprocessing.active_children()
+
+
+def test_a_worker_that_dies_ends_the_run():
+    with pytest.raises(runners.Interrupted, match="a worker died"):
+        list(runners.on_cores(os._exit, [1, 1], workers=2))

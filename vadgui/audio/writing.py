@@ -1,15 +1,17 @@
 """Saving audio."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from vadgui.audio.levels import peak
-from vadgui.dsp.blocks import Progress, quietly, sample_blocks
+from vadgui.dsp.blocks import Progress, part, quietly, sample_blocks
 from vadgui.errors import VadguiError
 from vadgui.files import replacing
 
 _FORMATS = {".wav": ("WAV", "FLOAT"), ".flac": ("FLAC", "PCM_24"), ".ogg": ("OGG", "VORBIS")}
+SUFFIXES = tuple(_FORMATS)
+_MOST_WAV_BYTES = 0xFFFF0000
 _MOST_VORBIS_RATE = 200_000  # libsndfile's Vorbis writer crashes above it
 _MOST_FLAC_RATE = 655_350
 _MOST_FLAC_RATE_IN_HERTZ = 65_535  # a FLAC frame's header holds higher rates in tens of hertz
@@ -23,18 +25,41 @@ def _holds_rate(container: str, sample_rate: int) -> bool:
     return True
 
 
-def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Progress = quietly) -> None:
-    """Write mono samples unscaled: 32-bit float .wav, 24-bit .flac or Vorbis .ogg."""
-    import soundfile
-
+def check_suffix(path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise VadguiError(f"{path}: audio can be saved as {', '.join(_FORMATS)}")
+
+
+def _blocks_of(pieces: Sequence[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
+    total = max(sum(map(len, pieces)), 1)
+    done = 0
+    for piece in pieces:
+        its_progress = part(progress, done / total, (done + len(piece)) / total)
+        for first, stop in sample_blocks(len(piece), its_progress):
+            yield piece[first:stop]
+        done += len(piece)
+
+
+def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Progress = quietly) -> None:
+    """Write mono samples unscaled: 32-bit float .wav, 24-bit .flac or Vorbis .ogg."""
+    write_pieces(path, [samples], sample_rate, progress)
+
+
+def write_pieces(
+    path: Path, pieces: Sequence[np.ndarray], sample_rate: int, progress: Progress, comment: str = ""
+) -> None:
+    """As `write_audio` would write them joined, but a block at a time. `comment` goes into the header."""
+    import soundfile
+
+    check_suffix(path)
     container, encoding = _FORMATS[path.suffix.lower()]
     if not _holds_rate(container, sample_rate):
         raise VadguiError(f"{path}: {path.suffix} cannot hold a rate of {sample_rate} Hz; save it as .wav")
-    if encoding != "FLOAT" and (highest := peak(samples)) > 1:
-        raise VadguiError(f"{path}: the audio peaks at {highest:.2f} and would clip; save it as .wav")
-    if container == "WAV" and samples.nbytes > 0xFFFF0000:
+    if encoding != "FLOAT":
+        peak = max((np.abs(block).max() for block in _blocks_of(pieces, part(progress, 0, 0))), default=0)
+        if peak > 1:
+            raise VadguiError(f"{path}: the audio peaks at {peak:.2f} and would clip; save it as .wav")
+    if container == "WAV" and sum(piece.nbytes for piece in pieces) > _MOST_WAV_BYTES:
         container = "RF64"
     try:
         with (
@@ -42,7 +67,22 @@ def write_audio(path: Path, samples: np.ndarray, sample_rate: int, progress: Pro
             temporary.open("r+b") as raw,
             soundfile.SoundFile(raw.fileno(), "w", sample_rate, 1, encoding, None, container, False) as file,
         ):
-            for first, stop in sample_blocks(len(samples), progress):
-                file.write(samples[first:stop])
+            if comment:
+                file.comment = comment
+            for block in _blocks_of(pieces, progress):
+                file.write(block)
     except (soundfile.SoundFileError, AssertionError) as error:  # soundfile asserts on a short write
         raise VadguiError(f"{path}: cannot be written: {error or 'the disk may be full'}") from error
+
+
+def comment_of(path: Path) -> str:
+    """It is empty if the file has none, or is not one that `write_pieces` could have written."""
+    import soundfile
+
+    if path.suffix.lower() not in _FORMATS or not path.is_file():
+        return ""
+    try:
+        with path.open("rb") as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
+            return str(file.comment)
+    except (soundfile.SoundFileError, OSError):
+        return ""

@@ -3,6 +3,8 @@
 A task, its result and the function between them may be anything that can be sent to another process.
 """
 
+import concurrent.futures
+import itertools
 import logging
 import multiprocessing
 import os
@@ -11,7 +13,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TypeVar
@@ -20,33 +22,51 @@ from vadgui.errors import VadguiError, describe
 from vadgui.installing import pip_command
 
 if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
     from distributed import Client, Future
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _MOST_WINDOWS_WORKERS = 61  # the limit of `ProcessPoolExecutor` there
+_TASKS_A_WORKER = 4  # sent ahead, so that none waits for its next
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 30
 """A scheduler that does not answer for this long counts as lost."""
 _POLL_SECONDS = 1
 _CLOSE_SECONDS = 2
+_WAITING_SECONDS = 0.1
 
 
 class Interrupted(VadguiError):
     """The workers or their scheduler went away. What has been yielded so far is sound."""
 
 
-def _bind_to_parent() -> None:
-    """A worker leaves Ctrl+C to the parent, and does not outlive it."""
+_between_tasks = threading.Lock()
+"""A worker holds it while it may be sending a result. The parent would wait for ever for half of one."""
+
+
+def _bind_to_parent(lifeline: "Connection") -> None:
+    """A worker leaves Ctrl+C to the parent, and ends when that closes the `lifeline` or dies."""
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        _between_tasks.acquire(timeout=_CLOSE_SECONDS)
+        os._exit(1)
 
+    _between_tasks.acquire()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _stoppable(work: Callable[[Task], Outcome], task: Task) -> Outcome:
+    _between_tasks.release()
+    try:
+        return work(task)
+    finally:
+        _between_tasks.acquire()
 
 
 def pool_size(workers: int, task_count: int, platform: str = sys.platform) -> int:
@@ -55,25 +75,49 @@ def pool_size(workers: int, task_count: int, platform: str = sys.platform) -> in
 
 
 def on_cores(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, workers: int
+    work: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    *,
+    workers: int,
+    waiting: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Task, Outcome]]:
-    """Yield each task as it ends. A single worker is this process itself."""
+    """Yield each task as it ends. A single worker is this process itself.
+
+    `waiting` is called several times a second while other processes work. If it raises, or the caller
+    gives up, they are stopped in the middle of their tasks.
+    """
     workers = pool_size(workers, len(tasks))
     if workers <= 1:
         for task in tasks:
             yield task, work(task)
         return
-    pool = ProcessPoolExecutor(
-        max_workers=workers, mp_context=multiprocessing.get_context("spawn"), initializer=_bind_to_parent
-    )
+    context = multiprocessing.get_context("spawn")
+    their_end, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _bind_to_parent, (their_end,))
+    ended: queue.Queue[concurrent.futures.Future[Outcome]] = queue.Queue()
+    pending = {}
+    unsent = iter(tasks)
     try:
-        futures = {pool.submit(work, task): task for task in tasks}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
+        while True:
+            for task in itertools.islice(unsent, _TASKS_A_WORKER * workers - len(pending)):
+                future = pool.submit(_stoppable, work, task)
+                future.add_done_callback(ended.put)
+                pending[future] = task
+            if not pending:
+                break
+            try:
+                future = ended.get(timeout=_WAITING_SECONDS)
+            except queue.Empty:
+                waiting()
+            else:
+                yield pending.pop(future), future.result()
+        pool.shutdown()
     except BrokenProcessPool:
-        raise Interrupted("a worker died, perhaps for lack of memory; try fewer --workers") from None
+        raise Interrupted("a worker died, perhaps for lack of memory (try fewer --workers)") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        our_end.close()
+        pool.shutdown()
+        their_end.close()
 
 
 @contextmanager

@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vadgui.audio.reading import Recording
-from vadgui.audio.writing import write_audio
+from vadgui.audio.writing import comment_of, write_audio, write_pieces
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.errors import VadguiError
 from vadgui.labels.segments import Segments
+
+_COMMENT = "The speech alone, cut out by vadgui."
+"""In the header of what a detector found, so that such a file is told from the user's recordings."""
 
 
 class _Piece(NamedTuple):
@@ -26,7 +29,11 @@ def _pieces(recording: Recording, speech: Segments) -> list[_Piece]:
         samples = recording.samples[round(start * rate) : round(end * rate)]
         if len(samples):
             pieces.append(_Piece(start, samples))
-    if not pieces:
+    return pieces
+
+
+def _pieces_of_reference(recording: Recording, speech: Segments) -> list[_Piece]:
+    if not (pieces := _pieces(recording, speech)):
         raise VadguiError("The reference has no speech to export.")
     return pieces
 
@@ -44,15 +51,36 @@ def _new_folder(parent: Path, name: str) -> Path:
 
 def write_joined(path: Path, recording: Recording, speech: Segments, progress: Progress = quietly) -> None:
     """Write the segments one after another into a single file."""
-    samples = np.concatenate([piece.samples for piece in _pieces(recording, speech)])
-    write_audio(path, samples, recording.sample_rate, progress)
+    pieces = [piece.samples for piece in _pieces_of_reference(recording, speech)]
+    write_pieces(path, pieces, recording.sample_rate, progress)
+
+
+def write_found_speech(
+    path: Path, recording: Recording, speech: Segments, progress: Progress, mark: str = ""
+) -> list[str]:
+    """As `write_joined`, with a `mark` that `mark_of` finds again. Returns a note if there is no speech.
+
+    No file is written then, and one from an earlier run is removed.
+    """
+    if pieces := [piece.samples for piece in _pieces(recording, speech)]:
+        write_pieces(path, pieces, recording.sample_rate, progress, f"{_COMMENT} {mark}".strip())
+        return []
+    if mark_of(path) is not None:
+        path.unlink()
+    return [f"{recording.path}: no speech was found, so no audio was written"]
+
+
+def mark_of(path: Path) -> str | None:
+    """None unless `write_found_speech` wrote the file."""
+    comment = comment_of(path)
+    return comment.removeprefix(_COMMENT).strip() if comment.startswith(_COMMENT) else None
 
 
 def write_separately(
     parent: Path, recording: Recording, speech: Segments, progress: Progress = quietly
 ) -> Path:
     """Write a file for each segment, and return their folder. It is new, so nothing is overwritten."""
-    pieces = _pieces(recording, speech)
+    pieces = _pieces_of_reference(recording, speech)
     stem = recording.path.stem
     folder = _new_folder(parent, f"{stem}-speech")
     for number, (start, samples) in enumerate(pieces, 1):

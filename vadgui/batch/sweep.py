@@ -1,9 +1,7 @@
 """A sweep as tasks that any process or machine can run, and the journal from which it resumes."""
 
 import functools
-import hashlib
-import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
@@ -11,6 +9,7 @@ from pathlib import Path
 from vadgui import __version__
 from vadgui.audio.mixing import NoiseSettings
 from vadgui.batch.corpus import Labelled, Reading, left_out, load_labelled, noise_for
+from vadgui.batch.journal import append, entries_in, key_of, stamp_of
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.model import Model
 from vadgui.detectors.parameters import Value
@@ -23,15 +22,9 @@ from vadgui.scoring.metrics import Tally
 from vadgui.scoring.table import Row, noise_name
 
 _JOURNAL_VERSION = 3
-_KEY_DIGITS = 24
 
 TaskDetector = tuple[str, str, tuple[tuple[str, Value], ...], Model | None]
 """A detector's title, id, parameters' values and model, as plain data that another process can take."""
-
-
-def _as_json(value: object) -> list[str] | str:
-    """A set is sorted, since its order differs from one process to the next."""
-    return sorted(value) if isinstance(value, frozenset) else str(value)
 
 
 @dataclass(frozen=True)
@@ -52,8 +45,7 @@ class Task:
         """The task's name in the journal. It changes with any field, the release and the journal's form."""
         detectors = [(*named, model and (model.digest, model.values)) for *named, model in self.detectors]
         fields = asdict(replace(self, detectors=())) | {"detectors": detectors}
-        description = json.dumps([__version__, _JOURNAL_VERSION, fields], default=_as_json)
-        return hashlib.sha256(description.encode()).hexdigest()[:_KEY_DIGITS]
+        return key_of(__version__, _JOURNAL_VERSION, fields)
 
 
 @dataclass(frozen=True)
@@ -77,12 +69,6 @@ class Done:
 
 Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Done]]]
 """Runs tasks and yields them in any order."""
-
-
-def _stamp(paths: Iterable[Path | None]) -> str:
-    """The size and modification time of each of `paths` that is a file."""
-    statuses = [path.stat() for path in paths if path and path.is_file()]
-    return str([(status.st_size, status.st_mtime_ns) for status in statuses])
 
 
 def plan(
@@ -112,7 +98,7 @@ def plan(
                 detectors=detectors,
                 collar=collar,
                 plugins=plugin_paths,
-                stamp=_stamp([*inputs, *map(Path, noise.files.values())]),
+                stamp=stamp_of([*inputs, *map(Path, noise.files.values())]),
             )
             tasks.append(task)
     return tasks
@@ -155,13 +141,10 @@ def perform(task: Task) -> Done:
 
 
 def _read_journal(journal: Path) -> dict[str, Done]:
-    """The finished tasks by key. A line that cannot be read, such as one cut short by a kill, is left out."""
-    if not journal.exists():
-        return {}
+    """The finished tasks by key."""
     finished = {}
-    for line in journal.read_bytes().splitlines():
+    for entry in entries_in(journal):
         with suppress(ValueError, KeyError, TypeError, AttributeError):
-            entry = json.loads(line)
             tallies = {title: Tally(*map(float, values)) for title, values in entry["tallies"].items()}
             finished[entry["key"]] = Done(
                 tallies, problems=[], by_rule=entry["by_rule"], notes=entry["notes"], models=entry["models"]
@@ -169,10 +152,9 @@ def _read_journal(journal: Path) -> dict[str, Done]:
     return finished
 
 
-def _journal_line(task: Task, done: Done) -> str:
-    """The line break comes first, so that an entry never joins one that was cut short."""
+def _journal_entry(task: Task, done: Done) -> dict[str, object]:
     tallies = {title: astuple(tally) for title, tally in done.tallies.items()}
-    entry = {
+    return {
         "version": _JOURNAL_VERSION,
         "key": task.key,
         "tallies": tallies,
@@ -180,7 +162,6 @@ def _journal_line(task: Task, done: Done) -> str:
         "notes": done.notes,
         "models": done.models,
     }
-    return "\n" + json.dumps(entry)
 
 
 def resumed(tasks: Sequence[Task], journal: Path, runner: Runner) -> Iterator[tuple[Task, Done]]:
@@ -195,6 +176,5 @@ def resumed(tasks: Sequence[Task], journal: Path, runner: Runner) -> Iterator[tu
     with journal.open("a", encoding="utf-8") as file:
         for task, done in runner(remaining):
             if not done.problems:
-                file.write(_journal_line(task, done))
-                file.flush()
+                append(file, _journal_entry(task, done))
             yield task, done

@@ -42,10 +42,15 @@ def decoding_of(arguments: Arguments) -> Decoding:
     return Decoding(arguments.track and arguments.track - 1, raw)
 
 
+def notes_on(recording: Recording) -> list[str]:
+    notes = list(recording.notes)
+    if len(recording.tracks) > 1 and recording.decoding.track is None:
+        notes.append("--track N chooses another track")
+    return notes
+
+
 def recording_of(path: Path, channel: int | None = None, decoding: Decoding = AS_THE_FILE_SAYS) -> Recording:
     """`channel` counts from 1. The reader's notes are printed."""
     recording = read_audio(path, channel and channel - 1, decoding=decoding)
-    warn(*recording.notes)
-    if len(recording.tracks) > 1 and decoding.track is None:
-        warn("--track N chooses another track")
+    warn(*notes_on(recording))
     return recording

@@ -1,12 +1,9 @@
-"""What `tune`, `train` and `sweep` share: the files that they take, and their progress bar."""
+"""The files that `detect`, `tune`, `train` and `sweep` take."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from vadgui.batch.corpus import Reading, find_recordings
 from vadgui.cli import audio_options, options
-from vadgui.dsp.blocks import Progress
 from vadgui.errors import VadguiError
 from vadgui.scoring.metrics import METRICS
 
@@ -45,14 +42,3 @@ def recordings_of(arguments: options.Arguments) -> list[Path]:
     if arguments.labels and len(paths) > 1:
         raise VadguiError("--labels is for a single recording; several take the labels that lie beside them")
     return paths
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """On standard error, if that is a terminal, once the work has taken a second."""
-    from tqdm import tqdm
-
-    with tqdm(
-        total=1.0, bar_format="{percentage:3.0f}% |{bar}| {elapsed}<{remaining}", delay=1, disable=None
-    ) as bar:
-        yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0))

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+from vadgui.batch.provenance import made_by
 from vadgui.cli import audio_options, options
-from vadgui.cli.provenance import made_by
 from vadgui.detectors.running import Hints, Source, analyse
 from vadgui.dsp.grid import FRAME_RATE
 from vadgui.errors import VadguiError

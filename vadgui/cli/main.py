@@ -10,7 +10,7 @@ from vadgui.cli.options import Parser
 from vadgui.errors import VadguiError, describe
 
 COMMANDS = {
-    "detect": "find the speech in a recording",
+    "detect": "find the speech in recordings",
     "detectors": "list the detectors, or one's parameters",
     "explain": "say why a detector decided a moment as it did",
     "mix": "add noise at an exact SNR",

@@ -83,6 +83,11 @@ def add_collar(parser: Parser) -> None:
     )
 
 
+def add_workers(parser: Parser) -> None:
+    parser.add_argument("--workers", type=count, metavar="N", help="default: one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
 def add_plugins(parser: Parser) -> None:
     parser.add_argument(
         "--plugin",
@@ -210,11 +215,12 @@ def choices_of(arguments: Arguments) -> Choices:
     )
 
 
-def add_label_output(parser: Parser) -> None:
+def add_label_output(parser: Parser, output_type: type[Path | str] = Path) -> None:
     target = parser.add_mutually_exclusive_group()
     target.add_argument(
-        "-o", "--output", type=Path, metavar="LABELS", help="the extension picks the format (default: print)"
-    )
+        "-o", "--output", type=output_type, metavar="LABELS",
+        help="the extension picks the format (default: print)",
+    )  # fmt: skip
     target.add_argument(
         "--into", type=Path, metavar="FILE", help="replace or add one tier or recording in this file"
     )

@@ -9,7 +9,8 @@ from vadgui.batch.corpus import by_rule_note, nothing_to_score
 from vadgui.batch.runners import Interrupted, on_cores, on_dask
 from vadgui.batch.sweep import Done, Runner, Task, failed, perform, plan, resumed
 from vadgui.cli import options
-from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
+from vadgui.cli.corpus import add_corpus, reading_of, recordings_of
+from vadgui.cli.progress import progress_bar
 from vadgui.cli.transmission_options import transmission_of
 from vadgui.detectors.configuration import Configuration
 from vadgui.dsp.blocks import core_count
@@ -35,8 +36,7 @@ def declare(parser: options.Parser) -> None:
     )
     parser.add_argument("--per-file", type=Path, metavar="CSV", help="also write each file's figures")
     parser.add_argument("--report", type=Path, metavar="HTML", help="default: the output's name with .html")
-    parser.add_argument("--workers", type=options.count, metavar="N", help="default: one for each core")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    options.add_workers(parser)
 
 
 def _noises(arguments: options.Arguments) -> list[NoiseSettings]:

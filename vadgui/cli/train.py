@@ -4,10 +4,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 from vadgui.batch.corpus import load_cases
+from vadgui.batch.provenance import made_by
 from vadgui.batch.training import needs_labels, train, trainable
 from vadgui.cli import audio_options, options
-from vadgui.cli.corpus import add_recordings, progress_bar, reading_of, recordings_of
-from vadgui.cli.provenance import made_by
+from vadgui.cli.corpus import add_recordings, reading_of, recordings_of
+from vadgui.cli.progress import progress_bar
 from vadgui.detectors.presets import save_preset
 from vadgui.dsp.blocks import part
 from vadgui.notes import condensed

@@ -4,9 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from vadgui.batch.corpus import load_cases
+from vadgui.batch.provenance import made_by
 from vadgui.cli import options
-from vadgui.cli.corpus import add_corpus, progress_bar, reading_of, recordings_of
-from vadgui.cli.provenance import made_by
+from vadgui.cli.corpus import add_corpus, reading_of, recordings_of
+from vadgui.cli.progress import progress_bar
 from vadgui.detectors.configuration import parameters_of
 from vadgui.detectors.presets import save_preset
 from vadgui.dsp.blocks import part

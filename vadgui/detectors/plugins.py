@@ -17,6 +17,7 @@ ENTRY_POINT_GROUP = "vadgui.detectors"
 # Our choices: one sample for each 10 ms frame, and the highest rate in common use.
 _LEAST_RATE = 100
 _MOST_RATE = 192000
+_MODULE_PREFIX = "vadgui_plugin_"
 _module_numbers = itertools.count()
 
 
@@ -51,10 +52,21 @@ def failure(error: BaseException, filename: str) -> str:
     return (f"line {lines[-1]}: " if lines else "") + describe(error)
 
 
+def source_file(detector: Detector) -> Path | None:
+    """The file that defines it."""
+    name = getattr(sys.modules.get(type(detector).__module__), "__file__", None)
+    return Path(name).absolute() if name else None
+
+
+def plugin_file(detector: Detector) -> Path | None:
+    """The file that another process has to load for it. A built-in or installed detector needs none."""
+    return source_file(detector) if type(detector).__module__.startswith(_MODULE_PREFIX) else None
+
+
 def detectors_in(path: Path) -> list[Detector]:
     """Run a file afresh, and return the detectors that it defines."""
     file_size(path)
-    module = types.ModuleType(f"vadgui_plugin_{next(_module_numbers)}")
+    module = types.ModuleType(f"{_MODULE_PREFIX}{next(_module_numbers)}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:

@@ -41,7 +41,9 @@ _KINDS: tuple[type[Detector], ...] = (
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}
-START_WITH = "fusion"
+BEST_FIRST = ("fusion", "silero", "mmc")
+"""The detectors to use when the user names none, by their accuracy in docs/figures.md."""
+START_WITH = BEST_FIRST[0]
 """The detector that a newcomer should try first."""
 _BASELINES_AMONG_THE_PAPERS = ("laplace", "gamma")
 """They share their code, and so their folder, with `ggd`."""
@@ -78,6 +80,10 @@ def load_installed() -> list[str]:
 def detectors() -> list[Detector]:
     """Those known so far."""
     return [*BUILT_IN.values(), *_plugins.values()]
+
+
+def best_installed() -> Detector:
+    return next(BUILT_IN[each] for each in BEST_FIRST if not BUILT_IN[each].missing())
 
 
 def family_of(detector: Detector) -> str:

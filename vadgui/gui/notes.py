@@ -18,6 +18,7 @@ IN_PLACE_OF = {
     "--raw-rate": _RAW,
     "--raw-coding": _RAW,
     "--raw-channels": _RAW,
+    "--workers": "Choose fewer workers.",
     "--encoding": "If its texts look wrong, save the file as UTF-8.",
 }
 """What a user of the window can do where a message advises an option."""

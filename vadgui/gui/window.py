@@ -8,6 +8,7 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QMainWindow, QWidget
 
 from vadgui.files import RESOURCES
+from vadgui.gui.commands.applying import ApplyingCommands
 from vadgui.gui.commands.channels import ChannelCommands
 from vadgui.gui.commands.detectors import DetectorCommands
 from vadgui.gui.commands.experiments import ExperimentCommands
@@ -118,6 +119,7 @@ class Window(QMainWindow):
         self.why = WhyPanel(shell, self.board)
         self.errors = ErrorsPanel(shell, self.board)
         self.experiments = ExperimentCommands(shell, self.board, lambda: self.files.paths)
+        self.applying = ApplyingCommands(shell, self.files)
         self.opening.undecided.connect(self.importing.choose)
         self.opening.labels.undecided.connect(self.importing.choose)
         self.detecting.registered.connect(self.detectors.rebuild_soon)

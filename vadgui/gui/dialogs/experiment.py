@@ -1,21 +1,19 @@
-"""What the dialogs for tuning, training, the error map and sweeps share: material, metric and progress."""
+"""What the dialogs for tuning, training, the error map and sweeps share: the material and the metric."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QHideEvent
-from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem
 
 from vadgui.batch.corpus import Labelled, load_cases
 from vadgui.detectors.running import Hints
-from vadgui.dsp.blocks import Cancelled, Progress, part
-from vadgui.errors import VadguiError, describe
-from vadgui.gui.notes import NotesBox, for_the_window
+from vadgui.dsp.blocks import Progress, part
+from vadgui.errors import VadguiError
+from vadgui.gui.dialogs.job import JobDialog
 from vadgui.gui.shell import Shell
-from vadgui.gui.widgets import button, choice, label, present, row, show_ticks
+from vadgui.gui.widgets import choice, label, present, row, show_ticks
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
@@ -45,46 +43,29 @@ def ticked_in(items: QListWidget) -> list[str]:
     ]
 
 
-class Experiment(QDialog):
-    """Stays open beside the window. `folder` gives the recordings in the file list."""
+class Experiment(JobDialog):
+    """`folder` gives the recordings in the file list."""
 
     purpose = "to score against"
     """What the labels are for, in a message."""
 
     def __init__(self, shell: Shell, board: Scoreboard, folder: Callable[[], list[Path]], verb: str) -> None:
-        QDialog.__init__(self, shell.window)
-        self.shell, self.workspace, self.board, self.folder = shell, shell.workspace, board, folder
+        super().__init__(shell, verb)
+        self.board = board
+        self.folder = folder
         self.material = choice(
             {"file": "This file", "folder": "The open folder, as saved"}, self._say_what_is_needed
         )
         self.metrics = choice({key: each.title for key, each in METRICS.items()})
-        self.start, self.cancel = button(verb, self._start), button("Cancel", self._cancel)
-        self.bar, self.message = QProgressBar(), label(wrap=True)
-        self.notes = NotesBox()
         self.choices = row(label("On"), self.material, label("  by"), self.metrics)
-        self.controls = row(self.bar, self.cancel, self.start)
-        self._share, self._timer = 0.0, QTimer(self)
-        self._timer.timeout.connect(lambda: self.bar.setValue(round(100 * self._share)))
-        self.start.setDefault(True)
-        self._set_running(False)
         self.workspace.opened.connect(self._cancel)
         self.workspace.opened.connect(self._say_what_is_needed)
         self.workspace.labels.settled.connect(self._say_what_is_needed)
 
-    def prepare(self) -> None:
-        """Bring the choices up to date, just before the dialog shows."""
-
-    def job(self) -> tuple[Callable[[Progress], Any], Callable[[Any], None]]:
-        """The work for the background, and what to do with its result."""
-        raise NotImplementedError
-
     def present(self) -> None:
-        if not self._timer.isActive():
-            self.prepare()
+        super().present()
+        if not self.is_running:
             self._say_what_is_needed()
-        self.show()
-        self.raise_()
-        self.activateWindow()
 
     def needs_labels(self) -> bool:
         return True
@@ -141,51 +122,3 @@ class Experiment(QDialog):
         notes = (*recording.notes, *self.open_file().notes, *mixture.notes)
         case = Case(source, mixture.start, reference, within, collar, hints, recording.path.name, notes)
         return lambda _: ([case], ["Only the checked ranges were used."] if checked else [])
-
-    def _set_running(self, running: bool) -> None:
-        self.start.setEnabled(not running)
-        self.cancel.setEnabled(running)
-        self._share = 0.0
-        self.bar.setValue(0)
-        self.bar.setTextVisible(running)
-        self._timer.start(100) if running else self._timer.stop()
-
-    def _start(self) -> None:
-        try:
-            work, take = self.job()
-        except VadguiError as error:
-            self._failed(error)
-            return
-
-        def watched(progress: Progress) -> Any:
-            def report(share: float) -> None:
-                self._share = max(share, self._share)
-                progress(self._share)
-
-            return work(report)
-
-        def done(value: Any) -> None:
-            self._set_running(False)
-            take(value)
-
-        self.message.setText("")
-        self.notes.show_notes([])
-        self._set_running(True)
-        self.workspace.jobs.submit(self, watched, done, self._failed, title=self.start.text())
-
-    def _failed(self, error: BaseException) -> None:
-        self._set_running(False)
-        self.message.setText(
-            "Cancelled; nothing was changed."
-            if isinstance(error, Cancelled)
-            else for_the_window(describe(error))
-        )
-
-    def _cancel(self) -> None:
-        if self._timer.isActive():
-            self.workspace.jobs.drop(self)
-            self._failed(Cancelled())
-
-    def hideEvent(self, event: QHideEvent | None) -> None:
-        if not present(event).spontaneous():
-            self._cancel()

@@ -37,6 +37,8 @@ class FilesPanel(QWidget):
         self.opening = opening
         self.root = Path()
         """The folder that was opened, or else the one that holds all the files."""
+        self.is_whole_folder = False
+        """Whether a folder was opened, and not some files."""
         self.tree = FileList()
         self.survey = Survey(shell.workspace)
         self._shell = shell
@@ -103,6 +105,7 @@ class FilesPanel(QWidget):
         self, paths: list[Path], then: Callable[[], None] = lambda: None, root: Path | None = None
     ) -> None:
         self.root = root or _common_folder(paths)
+        self.is_whole_folder = root is not None
         self.tree.set_paths(paths)
         self.survey.set_paths(paths)
         self._empty.hide()
