@@ -17,7 +17,8 @@ READERS = ["detect", "mix", "convert", "score", "tune", "sweep"]
 SHOWN_BY = {
     **{f"cli/{name}.py": [name] for name in ["window", *COMMANDS]},
     "cli/corpus.py": ["tune", "sweep"],
-    "batch/runners.py": ["sweep"],
+    "batch/runners.py": ["detect", "sweep"],
+    "batch/snippets.py": ["detect"],
     "batch/": ["tune", "sweep"],
     "labels/inserting.py": ["detect", "convert"],
     "gui/": ["window"],

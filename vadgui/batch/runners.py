@@ -95,7 +95,7 @@ def on_cores(
     their_end, our_end = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(workers, context, _bind_to_parent, (their_end,))
     ended: queue.Queue[concurrent.futures.Future[Outcome]] = queue.Queue()
-    pending = {}
+    pending: dict[concurrent.futures.Future[Outcome], Task] = {}
     unsent = iter(tasks)
     try:
         while True:

@@ -41,8 +41,8 @@ _KINDS: tuple[type[Detector], ...] = (
 )
 BUILT_IN = {kind.id: kind() for kind in _KINDS}
 _plugins: dict[str, Detector] = {}
-BEST_FIRST = ("fusion", "silero", "mmc")
-"""The detectors to use when the user names none, by their accuracy in docs/figures.md."""
+BEST_FIRST = ("fusion", "neural", "silero")
+"""When the user names no detector, the first of these that is installed is used."""
 START_WITH = BEST_FIRST[0]
 """The detector that a newcomer should try first."""
 _BASELINES_AMONG_THE_PAPERS = ("laplace", "gamma")

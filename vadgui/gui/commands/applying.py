@@ -26,7 +26,7 @@ class ApplyingCommands:
         self.dialog: DetectFolderDialog | None = None
         menu = shell.menus["Detectors"]
         menu.addSeparator()
-        shell.add(menu, "Detect in the &folder…", self._show, when=lambda: self._can_apply() and files.paths)
+        shell.add(menu, "Detect in the f&older…", self._show, when=lambda: self._can_apply() and files.paths)
         for text, copy in (("&Copy as command", self._copy_command), ("Copy as P&ython", self._copy_python)):
             shell.add(menu, text, copy, when=lambda: self._can_apply() and shell.is_open())
 

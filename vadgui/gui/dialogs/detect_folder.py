@@ -20,6 +20,7 @@ from vadgui.gui.panels.files import FilesPanel
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, column, label, row, tip
 from vadgui.labels.writing import FORMATS
+from vadgui.notes import without_advice
 from vadgui.workspace.runs import Run
 
 _SPEECH_FORMATS = {"": "Not written", ".wav": "32-bit float WAV", ".flac": "FLAC", ".ogg": "Ogg Vorbis"}
@@ -124,5 +125,6 @@ class DetectFolderDialog(JobDialog):
 
     def _take(self, folder: Path, summary: Summary) -> None:
         self.message.setText(f"{folder}: {summary.in_words()}.")
-        self.notes.show_notes([*summary.problems, *summary.notes])
+        # The window's usual advice is to save a project, which is not read here.
+        self.notes.show_notes(map(without_advice, [*summary.problems, *summary.notes]))
         self.prepare()
