@@ -114,7 +114,7 @@ PARAMETERS = {
     ),
     "mmc": (
         "threshold guard median_ms beta reach features kernel_width cost sample seed "
-        "prior_weight start noise_memory noise_floor components balance feature_set quietest"
+        "prior_weight start noise_memory noise_floor components balance feature_set quietest guard_by"
     ),
     "sohn": (
         "threshold median_ms onset_probability stay_probability prior_weight start noise_memory noise_floor"

@@ -25,11 +25,11 @@ def _fit_plane(
     weights = np.zeros(size)
     imbalance = 0.0
     curvatures = np.full(count, _PULL)
-    for i in range(count):
-        imbalance += duals[i] * labels[i]
+    for row in range(count):
+        imbalance += duals[row] * labels[row]
         for j in range(size):
-            weights[j] += duals[i] * labels[i] * points[i, j]
-            curvatures[i] += points[i, j] ** 2
+            weights[j] += duals[row] * labels[row] * points[row, j]
+            curvatures[row] += points[row, j] ** 2
     for _ in range(_SWEEPS):
         moving = np.arange(count)
         for sweep in range(1 + _SHORT_SWEEPS):

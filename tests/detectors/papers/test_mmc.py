@@ -6,6 +6,7 @@ from sklearn.cluster import KMeans
 from sklearn.decomposition import KernelPCA
 
 import vadgui
+from tests.detectors.papers.plain_mmc import plain_mo_mp
 from tests.support import RATE, auc, configured, in_noise
 from vadgui.audio.noise import make_noise
 from vadgui.detectors.parts.bands import Bands
@@ -15,17 +16,6 @@ from vadgui.dsp.margin import maximum_margin
 from vadgui.dsp.rbf import Rbf, kernel_pca
 
 random = np.random.default_rng
-
-
-def plain_mo_mp(window):
-    """Eq. 6 to 11. Only differences matter, so a frame's log probability under "absent" is taken as 0."""
-    size = len(window)
-    rising = [np.arange(size) >= cut for cut in range(size)]
-    best = [
-        max((k @ window for k in rising + [~each for each in rising] if k[size // 2] == centre), key=np.sum)
-        for centre in (False, True)
-    ]
-    return best[1] - best[0]
 
 
 def test_the_compound_feature():

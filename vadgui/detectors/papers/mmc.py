@@ -3,10 +3,13 @@
 Wu and Zhang, "Maximum margin clustering based statistical VAD with multiple observation compound feature".
 """
 
+from typing import ClassVar
+
 import numpy as np
 
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.compound import SNR_COLUMNS, CompoundDetector
+from vadgui.detectors.parts.planes.guard import BY_LEVEL, GUARD_BY
 from vadgui.detectors.parts.planes.plane import Solution
 from vadgui.dsp.margin import maximum_margin
 from vadgui.dsp.rbf import Rbf, kernel_pca
@@ -23,16 +26,18 @@ class Mmc(CompoundDetector):
     name = "MMC"
     summary = (
         "Maximum margin clustering: splits the recording's own frames in two by their SNRs and "
-        "likelihood ratios. Strong in steady noise at low SNR; any loud sound joins the speech cluster."
+        "likelihood ratios. Strong in steady noise at low SNR; any loud sound near speech joins its cluster."
     )
     parameters = (
         *CompoundDetector.parameters,
+        GUARD_BY,
         Parameter("components", 10, 1, 40, symbol="g", help="How many kernel principal components are kept."),
         Parameter(
             "balance", 0.2, 0.0, 1.0, title="Class balance", symbol="ℓ",
             help="The most that the mean margin may differ from 0. Low values ask for classes of one size.",
         ),
     )  # fmt: skip
+    former_values: ClassVar = {"guard_by": BY_LEVEL}
 
     def solve(
         self, kernel: Rbf, sample: np.ndarray, labels: np.ndarray | None, settings: Settings

@@ -11,14 +11,14 @@ from vadgui.detectors.parts.planes.plane import Plane
 
 @dataclass(frozen=True)
 class Margins:
-    """For each frame the `margin`, the guard's `pull`, and the `means` of each group of features by its name.
+    """For each frame the `margin`, the guard's `pulls` by their kind, and each feature group's `means`.
 
     The features are not kept, as `bands` gives any frame's again. Only those of the frames that the figures
     show are at hand.
     """
 
     margin: np.ndarray
-    pull: np.ndarray
+    pulls: dict[str, np.ndarray]
     means: dict[str, np.ndarray]
     plane: Plane
     bands: Bands

@@ -16,7 +16,14 @@ from vadgui.detectors.parts.bands import RATE, Bands, bands_of
 from vadgui.detectors.parts.noise_model import profile_of
 from vadgui.detectors.parts.planes.analysis import Margins
 from vadgui.detectors.parts.planes.figures import SHOWN_FRAMES, FeatureGroup, feature_figures, space_figure
-from vadgui.detectors.parts.planes.guard import guard_pull
+from vadgui.detectors.parts.planes.guard import (
+    BY_LEVEL,
+    BY_VOICE,
+    GUARD_BY,
+    level_pull,
+    mean_log_ratio,
+    voice_pull,
+)
 from vadgui.detectors.parts.planes.plane import Plane, Scaling, Solution
 from vadgui.detectors.parts.planes.sampling import is_quiet, sample_of, width_among
 from vadgui.detectors.parts.thresholding import on_grid, stages_of, steadied, threshold_trace
@@ -38,6 +45,7 @@ COST = Parameter(
 _BANDS_DONE = 0.5
 FEATURES_DONE = 0.6
 _PLANE_DONE = 0.7
+_MARGINS_DONE = 0.9
 
 
 class Labels(NamedTuple):
@@ -170,13 +178,21 @@ class PlaneDetector(Trainable):
         margin = fill_blocks(
             np.empty(signal.frames),
             lambda first, stop: plane.margins(features[first:stop]),
-            part(signal.progress, _PLANE_DONE, 1),
+            part(signal.progress, _PLANE_DONE, _MARGINS_DONE),
         )
         shown = np.unique(np.linspace(0, signal.frames - 1, SHOWN_FRAMES).astype(int))
-        pull = guard_pull(signal, bands)
+        pulls = self._guard_pulls(signal, bands)
         means = self.feature_means(features)
         shown_features = scratch.rows_at(features, shown)
-        return Margins(margin, pull, means, plane, bands, shown, shown_features, settings, note)
+        return Margins(margin, pulls, means, plane, bands, shown, shown_features, settings, note)
+
+    def _guard_pulls(self, signal: Signal, bands: Bands) -> dict[str, np.ndarray]:
+        log_ratio = mean_log_ratio(bands)
+        pulls = {BY_LEVEL: level_pull(log_ratio)}
+        if GUARD_BY in self.parameters:
+            progress = part(signal.progress, _MARGINS_DONE, 1)
+            pulls[BY_VOICE] = voice_pull(signal, log_ratio, pulls[BY_LEVEL], progress)
+        return pulls
 
     def decide(self, analysis: Margins, settings: Settings) -> Decision:
         """Speech is where the margin f(x) exceeds η (Wu and Zhang's eq. 2).
@@ -185,7 +201,7 @@ class PlaneDetector(Trainable):
         running median is taken.
         """
         threshold = settings["threshold"]
-        pull = settings["guard"] * analysis.pull
+        pull = settings["guard"] * analysis.pulls[settings.get(GUARD_BY.name, BY_LEVEL)]
         guarded = analysis.margin + pull
         score = steadied(guarded, settings)
         times = frame_times(len(score))

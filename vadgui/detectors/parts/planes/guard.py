@@ -5,12 +5,23 @@ import numpy as np
 from vadgui.detectors.contract import Signal
 from vadgui.detectors.parameters import Parameter
 from vadgui.detectors.parts.bands import Bands
+from vadgui.detectors.parts.noise_model import profile_of
+from vadgui.dsp.blocks import Progress
+from vadgui.dsp.grid import FRAME_RATE
 from vadgui.dsp.sliding import moving_mean
+from vadgui.dsp.voicing import FRAMING, RATE, voicing
+from vadgui.imports import import_lock
 
 GUARD = Parameter(
     "guard", 1.5, 0.0, 3.0, stage="decide",
     help="Pulls the margin down where the spectrum is that of steady noise, and up where it "
     "stands far above it. Without this, any recording has two classes.",
+)  # fmt: skip
+BY_LEVEL, BY_VOICE = "level", "voice"
+GUARD_BY = Parameter(
+    "guard_by", BY_VOICE, choices=(BY_VOICE, BY_LEVEL), stage="decide",
+    help="By voice, the guard also pulls down any sound with no voice's harmonics within 5 s, such as fire, "
+    "birds or rain. A recording of whispers needs level.",
 )  # fmt: skip
 
 _REACH = 8
@@ -24,10 +35,44 @@ _LEAST_LOG_RATIO = 1e-3
 _SLOPE = 5
 """Makes the pull set in steeply: it reaches 1 about a quarter beyond either bound."""
 
+_VOICE_REACH_SECONDS = 5
+"""In strong noise only the clearest vowels show their harmonics, and they lie seconds apart."""
+_STRENGTH_REACH_SECONDS = 1
+_CHANCE_VOICING = 2.0
+"""About the most that steady noise reaches in ten seconds."""
+_MOST_STRENGTH = 3.0
+"""Of the mean log ratio. A distant voice in a reverberant room grows no more harmonic beyond it."""
+_FULL_SHORTFALL = 0.5
+"""A sound whose voicing is this far below what is asked has no voice at all."""
+_VOICELESS_PULL = -3.0
+"""Outweighs the margin of the loudest frames, which is about 2."""
 
-def guard_pull(signal: Signal, bands: Bands) -> np.ndarray:
+
+def mean_log_ratio(bands: Bands) -> np.ndarray:
+    """How far the syllable around each frame stands above the noise."""
+    return np.maximum(moving_mean(np.arcsinh(bands.ratio), _REACH), _LEAST_LOG_RATIO)
+
+
+def level_pull(log_ratio: np.ndarray) -> np.ndarray:
     """Negative below `_STEADY_NOISE`, positive above `_SURELY_SPEECH`, and 0 between them."""
-    log_ratio = np.maximum(moving_mean(np.arcsinh(bands.ratio), _REACH), _LEAST_LOG_RATIO)
     within_bounds = np.clip(log_ratio, _STEADY_NOISE, _SURELY_SPEECH)
     excess = np.log(log_ratio / within_bounds)
     return np.arcsinh(_SLOPE * excess)
+
+
+def voice_pull(signal: Signal, log_ratio: np.ndarray, pull: np.ndarray, progress: Progress) -> np.ndarray:
+    """The level's `pull` where a voice is near, and `_VOICELESS_PULL` where none is.
+
+    The stronger a sound, the more voicing is asked of it: speech that strong would show its harmonics.
+    """
+    with import_lock:
+        from scipy.ndimage import maximum_filter1d
+
+    frames_in_step = FRAMING.hop * FRAME_RATE // RATE
+    values = signal.shared("voicing", lambda: voicing(signal.samples, profile_of(signal).gain, progress))
+    nearby = maximum_filter1d(values, 2 * _VOICE_REACH_SECONDS * FRAME_RATE // frames_in_step + 1)
+    found = nearby.take(np.arange(len(pull)) // frames_in_step, mode="clip")
+    strength = maximum_filter1d(log_ratio, 2 * _STRENGTH_REACH_SECONDS * FRAME_RATE + 1)
+    asked = _CHANCE_VOICING + np.minimum(strength, _MOST_STRENGTH)
+    voiceless = np.clip((asked - found) / _FULL_SHORTFALL, 0, 1)
+    return (1 - voiceless) * pull + voiceless * _VOICELESS_PULL
