@@ -93,7 +93,11 @@ def test_the_unsupervised_svm_learns_from_mo_lrt_as_published():
     plain = plain_at(-5)
     margins = plain_svm(plain.compound(1), plain.is_training, plain.result("molrt").speech)
     assert_same_decisions(plain.result("svm"), margins, 0, **CLOSE)
-    assert_same_decisions(plain.result("svm", True, teacher="molrt", beta=1), margins, 0, **CLOSE)
+    searched = plain.result("svm", has_reference=True, teacher="molrt")
+    kernel = plain.compound(searched.found["beta"])
+    assert_same_decisions(
+        searched, plain_svm(kernel, plain.is_training, plain.result("molrt").speech), 0, **CLOSE
+    )
 
 
 def test_jo():
@@ -103,6 +107,8 @@ def test_jo():
     kernel = plain.kernel((ratios - training.mean(axis=0)) / training.std(axis=0))
     margins = plain_svm(kernel, plain.is_training, plain.truth)
     assert_same_decisions(plain.result("jo", has_reference=True), margins, 0, **CLOSE)
+    unsupervised = plain_svm(kernel, plain.is_training, plain.result("molrt").speech)
+    assert_same_decisions(plain.result("jo"), unsupervised, 0, **CLOSE)
 
 
 def test_a_long_recordings_sample_is_seeded_and_spread_over_the_usable_frames():
