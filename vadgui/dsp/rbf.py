@@ -11,7 +11,7 @@ from vadgui.imports import import_lock
 # All constants are our choices.
 _LEAST_EXPONENT = -32.0  # the kernel is 1e-14 there; subnormal results would be slow
 _FARTHEST_IN_FLOAT32 = 30.0  # σ from the centre; beyond it, rounding shows in the expanded square
-_TILE_ROWS = 128  # their exponents against 1,000 points stay in the processor's cache
+_TILE_POINTS = 100  # their exponents against a block of frames stay in the processor's cache
 _LEAST_VARIANCE = 1e-6  # a component with less is rounding
 _LEAST_TRACE = 1e-3  # below it all points are alike, and an iterative solver finds no start
 _EIGEN_TOLERANCE = 1e-5
@@ -73,11 +73,11 @@ class Rbf:
         """`self(rows) @ weights`, but quicker."""
         used = np.flatnonzero(weights)
         points, used_weights = self._extended_points[used], weights[used].astype(np.float32)
-        extended = self._extended(rows, 1)
+        columns = np.ascontiguousarray(self._extended(rows, 1).T)
         sums = np.zeros(len(rows), np.float32)
-        for first in range(0, len(rows), _TILE_ROWS):
-            tile = slice(first, first + _TILE_ROWS)
-            _add_weighted(points @ extended[tile].T, used_weights, sums[tile])
+        for first in range(0, len(points), _TILE_POINTS):
+            tile = slice(first, first + _TILE_POINTS)
+            _add_weighted(points[tile] @ columns, used_weights[tile], sums)
         return sums
 
 

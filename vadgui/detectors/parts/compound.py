@@ -32,8 +32,16 @@ BETAS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0)
 """The paper searches β on a grid that it does not give. These are half a decade apart."""
 _NEUTRAL_BETA = 1.0
 """Leaves the sub-features as they are, when there is no reference to search by."""
+_LARGEST_TO_SQUARE = np.float32(1e19)
+"""In float32. No recording's log ratios come near it."""
 LOW_ENERGY_PERCENT = 80.0
 """The paper samples frames of "low spectral energy" (section IV). Of its 63% of speech, this keeps 43."""
+
+
+def _arcsinh(values: np.ndarray) -> np.ndarray:
+    """Several times quicker than numpy's own, as numpy vectorises the plain logarithm on more processors."""
+    magnitudes = np.minimum(np.abs(values), _LARGEST_TO_SQUARE)
+    return np.copysign(np.log(magnitudes + np.sqrt(magnitudes * magnitudes + 1)), values)
 
 
 def compound_features(bands: Bands, settings: Settings, first: int, stop: int) -> np.ndarray:
@@ -52,8 +60,8 @@ def compound_features(bands: Bands, settings: Settings, first: int, stop: int) -
     )
     mo_mp = best_hypothesis_ratios(bands.ratios, reach, first, stop).astype(np.float32)
     if settings["features"] == "compressed":
-        so_snr = np.log1p(so_snr)
-        mo_mp = np.arcsinh(mo_mp / np.float32(reach + 1))
+        so_snr = np.log(1 + so_snr)
+        mo_mp = _arcsinh(mo_mp / np.float32(reach + 1))
     width = 2 * snr_reach + 1
     mo_snr = window_sums(so_snr, width, first) / np.float32(width)
     return np.hstack([mo_snr, mo_mp])
