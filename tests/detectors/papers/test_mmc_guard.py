@@ -42,6 +42,13 @@ def test_speech_in_noise_is_left_alone(snr):
     assert np.array_equal(*decisions(in_noise(snr)[0]))
 
 
+def test_a_note_says_when_much_was_turned_down_for_want_of_a_voice():
+    crackles, speech = Source(np.float32(crackling()), RATE), Source(in_noise(0)[0], RATE)
+    assert "whispered" in run(crackles, configured("mmc", sample=300)).note
+    assert not run(crackles, configured("mmc", sample=300, guard_by="level")).note
+    assert not run(speech, configured("mmc", sample=300)).note
+
+
 def test_a_voice_counts_only_for_the_sounds_near_it():
     speech, truth = labelled()
     birds = np.resize(SOUNDS["birds"](), 12 * RATE)

@@ -47,6 +47,9 @@ FEATURES_DONE = 0.6
 _PLANE_DONE = 0.7
 _MARGINS_DONE = 0.9
 
+_NOTED_SHARE = 0.25
+"""Our choice: the share of would-be speech that the guard by voice may turn down without a note."""
+
 
 class Labels(NamedTuple):
     """For each frame 1 (speech), 0 (none) or -1 (unknown), and where they come from."""
@@ -222,7 +225,8 @@ class PlaneDetector(Trainable):
         steps = {"the plane": analysis.margin, "the guard": guarded, "the running median": score}
         found = {"beta": analysis.plane.scaling.beta} if "beta" in settings else {}
         stages = stages_of(steps, threshold, "the margin")
-        return Decision(score, score > threshold, traces, found=found, note=analysis.note, stages=stages)
+        note = f"{analysis.note} {_note_on_guard(analysis, guarded, settings)}".strip()
+        return Decision(score, score > threshold, traces, found=found, note=note, stages=stages)
 
     def explain(self, moment: Moment) -> Explanation:
         analysis: Margins = moment.analysis
@@ -248,6 +252,15 @@ def _note_on_fit(fit: _Fit) -> str:
     if fit.was_searched:
         notes.append("β was chosen on the reference.")
     return " ".join(notes)
+
+
+def _note_on_guard(analysis: Margins, guarded: np.ndarray, settings: Settings) -> str:
+    """Whispers have no harmonics either, so the user is told when the guard by voice takes much away."""
+    passed_by_level = analysis.margin + settings["guard"] * analysis.pulls[BY_LEVEL] > settings["threshold"]
+    turned_down = passed_by_level & (guarded <= settings["threshold"])
+    if turned_down.sum() <= _NOTED_SHARE * passed_by_level.sum():
+        return ""
+    return "The guard finds no voice in much of the sound. If it is whispered, set guard_by to level."
 
 
 def _note_on_model(model: Model, asked: Settings, used: Settings) -> str:
