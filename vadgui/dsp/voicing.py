@@ -9,6 +9,7 @@ import numpy as np
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.dsp.framing import Framing, power
 from vadgui.dsp.jit import kernel
+from vadgui.dsp.scratch import let_go
 
 RATE = 8000
 FRAMING = Framing(512, 320, 512)
@@ -68,4 +69,5 @@ def voicing(samples: np.ndarray, gain: float = 1.0, progress: Progress = quietly
         powers /= np.maximum(noise, _NOISE_FLOOR * powers.mean() + _LEAST_POWER)
         powers += 1
         _best_pairs(np.log(powers, out=powers) @ _combs(), values[first:stop])
+        let_go()
     return values
