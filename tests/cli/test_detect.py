@@ -151,7 +151,8 @@ def test_an_interrupted_run_resumes(detect, here, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(detecting, "perform", interrupted)
         assert detect("-o", "out", "--speech-audio", "out")[0] == 130
-    (here / "out/.take.1.wav.0123abcd.part").write_text("cut short")
+    for suffix in ("wav", "txt"):
+        (here / f"out/.take.1.{suffix}.0123abcd.part").write_text("cut short")
     with (here / "out" / detecting.JOURNAL).open("a") as journal:
         journal.write('\n[]\n{"version": 1}\n{"version": 1, "fi')
     assert detect("-o", "out", "--speech-audio", "out")[:2] == (0, "out: 1 written, 2 up to date\n")

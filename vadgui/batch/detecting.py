@@ -192,7 +192,7 @@ def detect_all(
             else:
                 summary.up_to_date += 1
                 summary.notes += kept_notes
-        remove_unfinished(task.place.speech for task in remaining if task.place.speech)
+        remove_unfinished(path for place in places for path in (place.labels, place.speech) if path)
         gauge = _Gauge(remaining, progress)
         try:
             with closing(_performed(remaining, workers, gauge)) as outcomes:

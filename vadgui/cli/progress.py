@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from vadgui.dsp.blocks import Progress, quietly
 
+_FORM = "{percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
+
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
@@ -15,5 +17,6 @@ def progress_bar() -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=1.0, bar_format="{percentage:3.0f}% |{bar}| {elapsed}<{remaining}", delay=1) as bar:
+    # Without smoothing the time left follows the mean speed, and does not jump when a long file ends.
+    with tqdm(total=1.0, bar_format=_FORM, delay=1, smoothing=0, miniters=0) as bar:
         yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0))
