@@ -12,6 +12,7 @@ from vadgui.detectors.parts.telephone import BLOCK, Line
 from vadgui.dsp.blocks import Progress
 from vadgui.dsp.framing import power
 from vadgui.dsp.jit import kernel
+from vadgui.imports import import_lock
 
 DFT_SIZE = 128
 EDGES = np.array([2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 27, 31, 36, 42, 49, 56, 64])
@@ -217,7 +218,8 @@ def _track(
 
 def track(line: Line, count: int, noise_share: float, progress: Progress) -> Voice:
     """For the line's first `count` blocks. `noise_share` is a block's weight in an update of the noise."""
-    from scipy.fft import rfft
+    with import_lock:
+        from scipy.fft import rfft
 
     bins = np.arange(DFT_SIZE // 2 + 1)[:, None]
     in_band = (EDGES[:-1] <= bins) & (bins < EDGES[1:])
