@@ -25,7 +25,8 @@ def _load_without_the_compiler(dispatcher: Any) -> None:
     Compiled code needs the runtime alone. This reaches into numba, and does nothing if that has changed.
     """
     try:
-        from numba.core.runtime import rtsys
+        with import_lock:
+            from numba.core.runtime import rtsys
 
         cache = dispatcher._cache
         load_quickly, load_as_usual = cache._load_overload, cache.load_overload
