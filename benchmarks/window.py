@@ -159,36 +159,39 @@ def hour(user: Driver, folder: Path) -> None:
         frames(f"Pan and zoom over {span} s, 10,000 segments", partial(pan_or_zoom, user))
 
 
-def why(user: Driver, folder: Path) -> None:
-    """The five papers' detectors, each asked about ten moments, with a reference to count costs against."""
+def why(user: Driver, folder: Path, seconds: int = 600, clicks: int = 10) -> None:
+    """The five papers' detectors, each asked about some moments, with a reference to count costs against."""
     user.workspace.sound.set_noise(NoiseSettings("white", 5.0))
     for name in ("gvad", "ggd", "mmc"):
         user.runs.add(configured(name))
     user.menu("Show Why")
-    opening.ask = lambda *_: "Discard"
+    user.window.open_path(folder / f"{seconds}.wav")
+    until(lambda: user.view.bounds[1] >= seconds and all(run.exact for run in user.runs))
+    user.workspace.labels.edit_rows("Found", user.runs.focus.exact.segments)
+    until(lambda: not user.workspace.jobs.busy)
+    print(f"{seconds} s, peak memory before the clicks: {megabytes('VmHWM')} MB", flush=True)
     chance = random.Random(0)
-    for seconds in (600, 3600):
-        user.window.open_path(folder / f"{seconds}.wav")
-        until(lambda seconds=seconds: user.view.bounds[1] >= seconds and all(run.exact for run in user.runs))
-        user.workspace.labels.edit_rows("Found", user.runs.focus.exact.segments)
-        until(lambda: not user.workspace.jobs.busy)
-        for run in user.runs:
+    for run in user.runs:
+        began = time.perf_counter()
+        user.runs.set_focus(run)
+        first, _ = answered(user, began)
+        taken = []
+        for _ in range(clicks):
+            place = user.at(user.lanes.waveform, chance.uniform(0, seconds)).toPoint()
             began = time.perf_counter()
-            user.runs.set_focus(run)
-            first, _ = answered(user, began)
-            taken = []
-            for _ in range(10):
-                place = user.at(user.lanes.waveform, chance.uniform(0, seconds)).toPoint()
-                began = time.perf_counter()
-                click(user.lanes.waveform, place)
-                taken.append(answered(user, began))
-            panel, proposals = np.transpose(taken)
-            print(
-                f"{seconds} s, {run.title}: the panel follows the focus in {first:.0f} ms and a click in "
-                f"at most {panel.max():.0f} ms; all proposals in a median of {np.median(proposals):.0f} ms",
-                flush=True,
-            )
-    print(f"An hour with the Why panel, peak memory: {megabytes('VmHWM')} MB")
+            click(user.lanes.waveform, place)
+            taken.append(answered(user, began))
+        panel, proposals = np.transpose(taken)
+        print(
+            f"{seconds} s, {run.title}: the panel follows the focus in {first:.0f} ms and a click in "
+            f"at most {panel.max():.0f} ms; all proposals in a median of {np.median(proposals):.0f} ms",
+            flush=True,
+        )
+    print(f"{seconds} s, peak memory after the clicks: {megabytes('VmHWM')} MB")
+
+
+def why_hour(user: Driver, folder: Path) -> None:
+    why(user, folder, 3600)
 
 
 def answered(user: Driver, began: float) -> tuple[float, float]:
@@ -301,7 +304,7 @@ def endurance(user: Driver, folder: Path) -> None:
         print(f"After each thousand random actions, {title}: {figures}")
 
 
-PARTS = {each.__name__: each for each in (sliders, hour, why, maps, tiers, first_use, endurance)}
+PARTS = {each.__name__: each for each in (sliders, hour, why, why_hour, maps, tiers, first_use, endurance)}
 
 
 def main() -> None:

@@ -30,7 +30,8 @@ def save_sheet(path: Path, text: str, figures: Sequence[Figure]) -> None:
     from vadgui.gui.lanes.picture import save_picture
     from vadgui.gui.theme import LIGHT
 
-    _application = QApplication.instance() or QApplication(["vadgui"])  # fonts need one that is alive
+    # Fonts need one that is alive.
+    _application: object = QApplication.instance() or QApplication(["vadgui"])
     font = QApplication.font()
     wrapped = Qt.TextFlag.TextWordWrap
     room = QRect(_MARGIN, _MARGIN, _COLUMNS * _CELL_WIDTH, 0)
