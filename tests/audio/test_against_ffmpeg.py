@@ -78,7 +78,7 @@ def test_times_are_those_of_ffmpeg(tmp_path, capfd, record_property, fault):
     for path, theirs in zip(paths, times_by_ffmpeg(paths), strict=True):
         recording = read_audio(path)
         worst = np.abs(np.subtract([*edges_of(recording), recording.duration], theirs)).max()
-        record_property(path.name, worst)
+        record_property(path.name, float(worst))
         assert worst < TOLERANCE, path.name
         assert [note in each for each in recording.notes] == [True] if note else not recording.notes, (
             path.name

@@ -42,7 +42,7 @@ class FigureStrip(QScrollArea):
     def show_figures(self, figures: Sequence[Figure], *, faded: bool) -> None:
         while len(self.views) < len(figures):
             view = FigureView("A click shows it large.")
-            view.setParent(self._page)
+            QWidget.setParent(view, self._page)
             view.picked.connect(self.picked)
             view.clicked.connect(partial(self.chosen.emit, len(self.views)))
             self.views.append(view)
