@@ -15,7 +15,7 @@ from scripts.neural.sources import PACKAGES
 from scripts.neural.training import train
 from vadgui.files import RESOURCES
 
-STEPS = 30000
+STEPS = 20000
 
 
 def main() -> None:

@@ -166,6 +166,52 @@ def clatter(library: Library, count: int, random: Random) -> np.ndarray:
     return _placed(sound, library, random, room_share=0.5)
 
 
+def _in_a_row(draw: Callable[[], np.ndarray], count: int, random: Random) -> np.ndarray:
+    """One after another, with pauses like those of talk."""
+    mean_pause = RATE * log_uniform(0.02, 0.8, random)
+    pieces: list[np.ndarray] = []
+    while sum(map(len, pieces)) < count:
+        pieces += [unit(draw()) * gain(random.normal(0, 4)), np.zeros(int(random.exponential(mean_pause)))]
+    return np.concatenate(pieces, dtype=np.float32)[:count]
+
+
+def calls(library: Library, count: int, random: Random) -> np.ndarray:
+    """A few recorded sounds in turn. ESC-10 is favoured for its dogs, roosters, babies and sneezes."""
+
+    def any_sound() -> Clip:
+        if random.random() < 0.25:
+            return pick(library.clips["sound"]["esc10"], random)
+        return _any_clip(library, "sound", random)
+
+    def call() -> np.ndarray:
+        samples = pick(clips, random).samples
+        length = int(RATE * log_uniform(1, 5, random))
+        excerpt = samples if len(samples) <= length else _looped(samples, length, random)
+        sound = effects.at_speed(excerpt, speed * log_uniform(0.85, 1.15, random))
+        return sound[::-1] if random.random() < 0.15 else sound
+
+    clips, speed = [any_sound() for _ in range(random.integers(1, 5))], log_uniform(0.6, 1.4, random)
+    return _placed(_in_a_row(call, count, random), library, random, room_share=0.25)
+
+
+def cries(library: Library, count: int, random: Random) -> np.ndarray:
+    """Made-up barks, howls and chirps: a high, rough tone that rises and falls."""
+    pitch, mean_frames = log_uniform(330, 2500, random), log_uniform(8, 100, random)
+    arch, roughness = random.uniform(-0.1, 0.6), log_uniform(0.002, 0.06, random)
+
+    def cry() -> np.ndarray:
+        frames = int(mean_frames * log_uniform(0.6, 1.6, random))
+        swell = np.sin(np.pi * np.linspace(0, 1, frames) ** log_uniform(0.4, 1.5, random)).clip(0)
+        bends = effects.wandering(frames, log_uniform(4, 40, random), random) * random.uniform(0, 0.15)
+        sound = _tone(
+            pitch * np.exp(arch * (swell - 1) + bends + random.normal(0, roughness, frames)), random
+        )
+        sound = sound * (1 + white(len(sound), random) * roughness * 8)
+        return effects.with_frame_gains(sound, swell ** random.uniform(0.3, 1.5))
+
+    return _placed(_in_a_row(cry, count, random), library, random, room_share=0.5)
+
+
 def babble(library: Library, count: int, random: Random) -> np.ndarray:
     """So many talkers that none stands out."""
     speed = log_uniform(0.85, 1.15, random)

@@ -7,7 +7,7 @@ import numpy as np
 
 from scripts.neural.effects import Random, log_uniform, wandering, weighted
 from scripts.neural.library import Library
-from scripts.neural.scenes import scene
+from scripts.neural.scenes import decoy, scene
 from vadgui.dsp import mel
 
 SCENE_FRAMES = 1024
@@ -23,9 +23,31 @@ _TEMPO = (0.65, 1.35)  # spontaneous speech is both more drawn out and more hurr
 _MASKED_SHARE = 0.25
 _MOST_MASKED_BANDS = 12
 
+# Decoys join once the network knows speech. Without them it takes many a bark or a cry for a word.
+_FIRST_DECOY_STEP = 8250
+_STEPS_A_DECOY = 3
+_FIRST_DECOYS = 200
+_KEPT_DECOYS = 1000
+_DECOY_SHARE = 0.15
+_DECOY_WEIGHT = 4.0  # in the loss
+_DECOY_BEHIND_SHARE = 0.08  # of the other clips, so that a decoy is no proof that nobody speaks
+_MOST_DECOY_SHIFT = 4  # bands
+
 
 def scene_powers(samples: np.ndarray) -> np.ndarray:
     return mel.band_powers(samples, 0, mel.FRAMING.count(samples), 1 / (samples.std() + 1e-12))
+
+
+def _cut(frames: int, random: Random) -> np.ndarray:
+    """Which of a scene's frames make a clip."""
+    tempo = log_uniform(*_TEMPO, random) if random.random() < _TEMPO_SHARE else 1
+    taken = (np.arange(frames) * min(tempo, SCENE_FRAMES / frames)).astype(int)
+    return taken + random.integers(SCENE_FRAMES - taken[-1])
+
+
+def _coloured(powers: np.ndarray, random: Random) -> np.ndarray:
+    colour_db = wandering(mel.BANDS, log_uniform(4, 40, random), random) * random.uniform(0, 5)
+    return powers * (10 ** (colour_db / 10)).astype(np.float32)
 
 
 class Batches:
@@ -37,6 +59,8 @@ class Batches:
         self._targets = np.zeros((_KEPT_SCENES, SCENE_FRAMES, 2), np.float32)
         self._speechless = np.zeros(_KEPT_SCENES, bool)
         self._made = 0
+        self._decoys = np.zeros((_KEPT_DECOYS, SCENE_FRAMES, mel.BANDS), np.float32)
+        self._decoys_made = 0
 
     def _make_scenes(self, count: int) -> None:
         for seed in range(max(self._made, count - _KEPT_SCENES), count):
@@ -46,27 +70,43 @@ class Batches:
             self._speechless[slot] = not made.turns.any()
         self._made = count
 
-    def _clip(self, frames: int, random: Random) -> tuple[np.ndarray, np.ndarray]:
+    def _make_decoys(self, count: int) -> None:
+        for seed in range(max(self._decoys_made, count - _KEPT_DECOYS), count):
+            self._decoys[seed % _KEPT_DECOYS] = scene_powers(decoy(self._library, seed, SCENE_FRAMES))
+        self._decoys_made = count
+
+    def _decoy(self, frames: int, random: Random) -> np.ndarray:
+        powers = self._decoys[random.integers(min(self._decoys_made, _KEPT_DECOYS)), _cut(frames, random)]
+        shift = random.integers(-_MOST_DECOY_SHIFT, _MOST_DECOY_SHIFT + 1)
+        return powers[:, (np.arange(mel.BANDS) + shift).clip(0, mel.BANDS - 1)]
+
+    def _clip(self, frames: int, random: Random) -> tuple[np.ndarray, np.ndarray, float]:
+        """Its band powers, its targets and its weight."""
+        if self._decoys_made and random.random() < _DECOY_SHARE:
+            powers = _coloured(self._decoy(frames, random), random)
+            return powers, np.zeros((frames, 2), np.float32), _DECOY_WEIGHT
         slot = random.integers(min(self._made, _KEPT_SCENES))
-        tempo = log_uniform(*_TEMPO, random) if random.random() < _TEMPO_SHARE else 1
-        taken = (np.arange(frames) * min(tempo, SCENE_FRAMES / frames)).astype(int)
-        taken += random.integers(SCENE_FRAMES - taken[-1])
+        taken = _cut(frames, random)
         powers = self._powers[slot, taken]
         if random.random() < _ADDED_BACKGROUND_SHARE:
             background = self._powers[random.choice(np.flatnonzero(self._speechless)), :frames]
             powers = powers + background * log_uniform(0.003, 0.5, random)
-        colour_db = wandering(mel.BANDS, log_uniform(4, 40, random), random) * random.uniform(0, 5)
-        return powers * (10 ** (colour_db / 10)).astype(np.float32), self._targets[slot, taken]
+        if self._decoys_made and random.random() < _DECOY_BEHIND_SHARE:
+            powers = powers + self._decoy(frames, random) * log_uniform(0.02, 1, random)
+        return _coloured(powers, random), self._targets[slot, taken], 1.0
 
-    def at(self, step: int) -> tuple[np.ndarray, np.ndarray]:
-        """Views of shape (clips, frames, bands, views), and targets of shape (clips, frames, styles)."""
+    def at(self, step: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Views (clips, frames, bands, views), targets (clips, frames, styles) and weights (clips)."""
         self._make_scenes(_FIRST_SCENES + step * _NEW_SCENES)
+        if step >= _FIRST_DECOY_STEP:
+            self._make_decoys(_FIRST_DECOYS + (step - _FIRST_DECOY_STEP) // _STEPS_A_DECOY)
         random = np.random.default_rng([1, step])
         frames = weighted(_LENGTH_SHARES, random)
         clips = [self._clip(frames, random) for _ in range(min(_BATCH_FRAMES // frames, _MOST_CLIPS))]
-        views = np.stack([mel.Spectrum.of(powers).views(0, frames // mel.STEP) for powers, _ in clips])
+        powers, targets, weights = zip(*clips, strict=True)
+        views = np.stack([mel.Spectrum.of(each).views(0, frames // mel.STEP) for each in powers])
         for clip in views:
             if random.random() < _MASKED_SHARE:
                 lowest = random.integers(mel.BANDS)
                 clip[:, lowest : lowest + random.integers(1, _MOST_MASKED_BANDS + 1)] = 0
-        return views, np.stack([targets for _, targets in clips])
+        return views, np.stack(targets), np.array(weights, np.float32)

@@ -26,6 +26,14 @@ _CHANNEL_SHARES = {
     effects.by_mp3: 0.02,
     effects.quantised: 0.02,
 }
+_DECOY_SHARES = {
+    backgrounds.calls: 0.55,
+    backgrounds.music: 0.25,
+    backgrounds.cries: 0.08,
+    backgrounds.recorded: 0.08,
+    backgrounds.melody: 0.04,
+}
+_DECOY_SNR_DB = (5, 70)
 _PEAK_DBFS = (-30, -1)
 
 
@@ -101,3 +109,14 @@ def scene(library: Library, seed: int, frames: int) -> Scene:
         samples = samples * np.repeat(heard, HOP)
     level = gain(random.uniform(*_PEAK_DBFS)) / (np.abs(samples).max() + 1e-20)
     return Scene((samples * level).astype(np.float32), clean.words * heard, clean.turns * heard)
+
+
+def decoy(library: Library, seed: int, frames: int) -> np.ndarray:
+    """The samples of a scene in which something other than speech is in the foreground."""
+    random, count = np.random.default_rng([2, seed]), frames * HOP
+    samples = unit(weighted(_DECOY_SHARES, random)(library, count, random))
+    floor = pick([backgrounds.steady_noise, backgrounds.recorded], random)(library, count, random)
+    samples = samples + unit(floor) * gain(-random.uniform(*_DECOY_SNR_DB))
+    if random.random() < _CHANNEL_SHARES[effects.band_limited]:
+        samples = effects.band_limited(samples, random)
+    return samples.astype(np.float32)

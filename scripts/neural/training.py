@@ -39,12 +39,12 @@ def _rate_at(step: int, steps: int) -> float:
     return _RATE * min((step + 1) / _WARM_UP_STEPS, 1, (steps - step) / (_COOLING_SHARE * steps))
 
 
-def _loss(model: Model, views: np.ndarray, targets: np.ndarray) -> torch.Tensor:
+def _loss(model: Model, views: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> torch.Tensor:
     log_odds = model(torch.from_numpy(views))
     losses = functional.binary_cross_entropy_with_logits(
         log_odds, torch.from_numpy(targets), reduction="none"
     )
-    return losses.mean(dim=(0, 1)) @ torch.tensor(_STYLE_WEIGHTS)
+    return (losses.mean(dim=1) @ torch.tensor(_STYLE_WEIGHTS) * torch.from_numpy(weights)).mean()
 
 
 def _export(model: torch.nn.Module, path: Path) -> None:

@@ -207,4 +207,4 @@ def test_the_inspector_names_the_bands_that_hold_the_speech():
     account = inspection.account(int(np.argmax(decision.score * truth)))
     for_speech, _ = account.figures[0].series
     assert np.argmax(for_speech.y) == 1
-    assert account.detail.startswith("0.3 to 0.7 kHz matters most")
+    assert account.detail.startswith("The part from 0.3 to 0.7 kHz matters most")

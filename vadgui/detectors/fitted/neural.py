@@ -147,7 +147,7 @@ class Neural(Detector):
                 Series("Against speech", places, np.minimum(falls, 0), kind="bars", role="noise"),
             ],
             help="Each bar is how far the log odds fall when those bands are hidden from the network. "
-            "In clear speech all are short, as the other bands are enough.",
+            "The bars need not add up to the log odds, since bands stand in for each other.",
             x_label="Middle of the bands (kHz)",
             y_label="Log odds (nat)",
             categories=[f"{middle:.1f}" for middle in (edges[:-1] + edges[1:]) / 2],
@@ -155,8 +155,8 @@ class Neural(Detector):
         most = int(np.argmax(np.abs(falls)))
         change = "lower" if falls[most] > 0 else "higher"
         text = (
-            f"{edges[most]:.1f} to {edges[most + 1]:.1f} kHz matters most: without it, the log odds would be "
-            f"{abs(falls[most]):.2f} nat {change}."
+            f"The part from {edges[most]:.1f} to {edges[most + 1]:.1f} kHz matters most: without it, the log "
+            f"odds would be {abs(falls[most]):.2f} nat {change}."
         )
         return Explanation([figure], text)
 
