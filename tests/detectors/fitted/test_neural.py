@@ -208,3 +208,11 @@ def test_the_inspector_names_the_bands_that_hold_the_speech():
     for_speech, _ = account.figures[0].series
     assert np.argmax(for_speech.y) == 1
     assert account.detail.startswith("The part from 0.3 to 0.7 kHz matters most")
+
+
+def test_the_score_is_the_median_of_the_mixed_styles():
+    result = run(Source(in_noise(5)[0][: 4 * RATE], RATE), configured("neural", style=0.25, threshold=2))
+    mixed = 0.75 * result.traces["words"].values + 0.25 * result.traces["turns"].values
+    expected = [np.median(mixed[frame - 5 : frame + 6]) for frame in range(5, 395)]
+    np.testing.assert_allclose(result.score[5:395], expected, atol=1e-5)
+    assert np.array_equal(result.speech, result.score > 2)
