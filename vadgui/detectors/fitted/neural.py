@@ -82,7 +82,7 @@ class Neural(Detector):
             help="Speech is where the log odds exceed this. 0 is even odds.",
         ),
         Parameter(
-            "style", 0.3, 0.0, 1.0, title="Words to turns", stage="decide",
+            "style", 0.5, 0.0, 1.0, title="Words to turns", stage="decide",
             help="0 marks each pause between words. 1 marks whole turns, with pauses of up to a second.",
         ),
         replace(MEDIAN, default=110),
