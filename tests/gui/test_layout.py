@@ -26,7 +26,7 @@ def test_the_plots_get_most_of_a_small_screen_and_the_drawer_lies_under_them(sta
     tools = window.findChild(QToolBar)
     user.keys("N", "Esc")
     assert window.shell.actions["Accept the reference"] in tools.actions()
-    assert tools.sizeHint().width() <= 1366
+    assert tools.sizeHint().width() <= 1300  # a window manager takes some, and fonts differ
     user.keys("Y")
     window.docks.show("Curves")
     user.settle()

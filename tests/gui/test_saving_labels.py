@@ -129,6 +129,7 @@ def test_what_the_file_cannot_hold_stays_unsaved_until_a_project_has_it(labels, 
     assert user.window.windowTitle() == "• talk.flac (labels and project not saved) – vadgui"
     press(user, "Ctrl+Shift+L")
     assert "project can keep the checked ranges" in user.said and user.workspace.unsaved
+    assert user.said.count("checked ranges") == 1
     questions = answer("Save project")
     user.window.close()
     wait_until(lambda: not user.window.isVisible(), 10)

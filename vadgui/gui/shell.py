@@ -17,6 +17,7 @@ from vadgui.workspace.workspace import Workspace
 
 Condition = Callable[[], object]
 _STATUS_MS = 10_000
+_MENUS = ("&File", "&Edit", "&Labels", "&Tiers", "&View", "&Play", "&Detectors", "T&ools", "&Help")
 
 
 class Shell:
@@ -29,8 +30,8 @@ class Shell:
         self.menus: dict[str, QMenu] = {}
         self._conditions: list[tuple[QAction, Condition]] = []
         self._icons: dict[QAction, str] = {}
-        for title in ("&File", "&Edit", "&Labels", "&Tiers", "&View", "&Play", "&Detectors", "&Help"):
-            self.menus[title[1:]] = present(present(window.menuBar()).addMenu(title))
+        for title in _MENUS:
+            self.menus[title.replace("&", "")] = present(present(window.menuBar()).addMenu(title))
         workspace.said.connect(self.say)
         for event in (
             workspace.opened,

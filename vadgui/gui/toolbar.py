@@ -11,7 +11,7 @@ _ICONS = (
     ("Play or stop", "Pause", "Loop", "Record or stop"),
 )
 _WORDS = (
-    ("Why, errors and curves", "Tune", "Error map", "Sweep"),
+    ("Why, errors and curves", "Tune"),
     ("Next doubt",),
 )
 _ANSWERS_TO_A_DOUBT = ("Accept the reference", "Take the detectors' view")

@@ -24,7 +24,7 @@ class ApplyingCommands:
         self._workspace = shell.workspace
         self._files = files
         self.dialog: DetectFolderDialog | None = None
-        menu = shell.menus["Detectors"]
+        menu = shell.menus["Tools"]
         menu.addSeparator()
         shell.add(menu, "Detect in the f&older…", self._show, when=lambda: self._can_apply() and files.paths)
         for text, copy in (("&Copy as command", self._copy_command), ("Copy as P&ython", self._copy_python)):

@@ -27,10 +27,10 @@ class ExperimentCommands:
             ("S&weep…", SweepDialog, "Ctrl+Shift+W"),
         ):
             show = partial(self._show, kind)
-            shell.add(shell.menus["Detectors"], text, show, key, when=lambda: shell.is_open() and runs.focus)
+            shell.add(shell.menus["Tools"], text, show, key, when=lambda: shell.is_open() and runs.focus)
         self._runs = runs
         shell.add(
-            shell.menus["Detectors"],
+            shell.menus["Tools"],
             "Tra&in…",
             partial(self._show, TrainDialog),
             when=lambda: (
@@ -38,7 +38,7 @@ class ExperimentCommands:
             ),
         )
         shell.add(
-            shell.menus["Detectors"],
+            shell.menus["Tools"],
             "Forget the training",
             self._forget_training,
             when=lambda: runs.focus and runs.focus.configuration.model,

@@ -67,8 +67,11 @@ class LabelSaving:
             self._shell.report_saved(f"Saved {path}")
         else:
             self._shell.report_saved(f"Saved {path.name}. Its backup is {path.name}.bak, beside it.")
+        # What only a project can keep is saved there next, or gets a line of its own.
+        dealt_with = tuple(f"cannot hold the {each}" for each in self._saving.only_for_a_project)
         for note in saved.notes:
-            self._shell.say(note)
+            if not note.endswith(dealt_with):
+                self._shell.say(note)
         self._save_project_too(then)
 
     def _save_project_too(self, then: Then) -> None:
