@@ -38,10 +38,7 @@ def test_ltsd_shows_the_envelope_and_the_noise_that_give_its_divergence(recordin
     for frame, (figure,), decision, inspection in accounts(configured("ltsd"), recording):
         envelope, noise = (series_of(figure)[name].y for name in ("Envelope", "Noise"))
         divergence = 10 * np.log10(np.mean(10 ** ((envelope - noise) / 10)))
-        # The figure raises each bin to -10 dB, and the score only their mean.
-        assert 10 ** (divergence / 10) == pytest.approx(
-            10 ** (decision.stages[0].values[frame] / 10), abs=0.1
-        )
+        assert max(divergence, -10) == pytest.approx(decision.stages[0].values[frame], abs=1e-3)
         for name, row in (("divergence", envelope - noise), ("noise", noise)):
             np.testing.assert_allclose(inspection.map_values(name, np.array([frame]))[1][0], row, atol=1e-4)
 

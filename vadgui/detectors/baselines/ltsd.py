@@ -18,6 +18,7 @@ from vadgui.dsp.threshold import split
 from vadgui.imports import import_lock
 
 _LEAST_DIVERGENCE = 0.1  # our choice: -10 dB keeps digital silence finite
+_LEAST_SHOWN = 1e-6  # our choice: the same for one bin in the figure and the map, at -60 dB
 # The automatic threshold. All are our choices.
 _INDEPENDENT_PER_ORDER = 1.4  # frames overlap, so 2N + 1 of them count as about 1.4 N + 1 independent ones
 _LEAST_RISE_DB = 1  # above the divergence of steady noise, so that noise alone is not split
@@ -63,8 +64,8 @@ class Divergence:
     history: History[EnvelopeFollower]
 
 
-def _decibels(ratio: np.ndarray) -> np.ndarray:
-    return 10 * np.log10(np.maximum(ratio, _LEAST_DIVERGENCE))
+def _decibels(ratio: np.ndarray, least: float = _LEAST_SHOWN) -> np.ndarray:
+    return 10 * np.log10(np.maximum(ratio, least))
 
 
 def _automatic_threshold(divergence: np.ndarray, order: int) -> float:
@@ -113,7 +114,7 @@ class Ltsd(Detector):
             rows = follower.map_rows(signal.samples, first, stop)
             history.keep_rows(first, rows)
             means[first:stop] = np.mean(rows[_DIVERGENCE_MAP.name], axis=1, dtype=float)
-        return Divergence(on_grid(_decibels(means), signal.frames), history)
+        return Divergence(on_grid(_decibels(means, _LEAST_DIVERGENCE), signal.frames), history)
 
     def decide(self, analysis: Divergence, settings: Settings) -> Decision:
         """Speech is where the running median of the LTSD exceeds γ."""
@@ -139,7 +140,7 @@ class Ltsd(Detector):
         figure = Figure(
             "Envelope and noise",
             [
-                Series("Envelope", hertz, tracker.density(np.maximum(envelope, _LEAST_DIVERGENCE * noise))),
+                Series("Envelope", hertz, tracker.density(np.maximum(envelope, _LEAST_SHOWN * noise))),
                 Series("Noise", hertz, tracker.density(noise), role="noise"),
             ],
             help="The envelope is each frequency's highest power within N frames. The LTSD is the mean of "
@@ -150,8 +151,12 @@ class Ltsd(Detector):
         )
         ratios = envelope / noise
         peak = int(np.argmax(ratios))
-        text = f"The envelope stands highest at {hertz[peak]:.0f} Hz, {_decibels(ratios[peak]):+.1f} dB from "
-        return Explanation([figure], text + "the noise.")
+        height = _decibels(ratios[peak])
+        side = "above" if height > 0 else "below"
+        text = f"The envelope stands highest at {hertz[peak]:.0f} Hz, {abs(height):.1f} dB {side} the noise."
+        if floored := np.count_nonzero(noise <= tracker.floor):
+            text += f" In {floored} of {len(noise)} bins the noise floor stands in for a quieter noise."
+        return Explanation([figure], text)
 
     def map_values(
         self, name: str, frames: np.ndarray, signal: Signal, analysis: Divergence, settings: Settings
