@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 import vadgui
 from tests.support import RATE, configured, in_noise, labelled, white
 from vadgui.audio.reading import read_audio
+from vadgui.detectors.baselines import g729b
 from vadgui.detectors.running import Hints, Source, analyse, decide, run
 from vadgui.dsp.blocks import quietly
 from vadgui.labels.reading import read_labels
@@ -20,6 +21,10 @@ def db(value):
 
 def high_pass(x):
     return lfilter(np.array([1, -2, 1]) * 1899 / 2048, [1, -7807 / 4096, 3733 / 4096], x)
+
+
+def source_of(parts):
+    return Source(np.float32(np.rint(np.concatenate(parts) * 32768) / 32768), 8000)
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +43,31 @@ def call():
         lfilter([1], [1, -0.9], white(2, 0.002, 5, 8000)),
         white(1, 0.0001, 6, 8000),
     ]
-    return Source(np.float32(np.rint(np.concatenate(parts) * 32768) / 32768), 8000)
+    return source_of(parts)
+
+
+@pytest.fixture(scope="module")
+def restless():
+    """For the rules that `call` hardly meets: a swelling resonance, bursts of each length, a broken rise."""
+    time = np.arange(24000) / 8000
+    resonance = lfilter([1], [1, -1.2, 0.66], white(3, 0.002, 7, 8000))
+    bursts = np.concatenate([np.repeat([6, 1], [80 * frames, 80 * 18]) for frames in range(3, 8)])
+    vowel = sum(np.sin(2 * np.pi * 125 * k * time[:1600]) for k in range(2, 20)) * 0.03
+    parts = [
+        lfilter([1], [1, -1.2, 0.66], white(1.5, 0.002, 8, 8000)),
+        resonance * 10 ** (0.15 * np.sin(2 * np.pi * 3 * time)),
+        bursts * white(len(bursts) / 8000, 0.002, 9, 8000),
+        white(0.4, 0.03, 10, 8000),
+        vowel,
+        white(1, 0.03, 11, 8000),
+        white(0.75, 0.00003, 12, 8000),
+    ]
+    return source_of(parts)
+
+
+@pytest.fixture(params=["call", "restless"])
+def line(request):
+    return request.getfixturevalue(request.param)
 
 
 def pcm_of(source):
@@ -47,12 +76,13 @@ def pcm_of(source):
 
 def slow_afe(x):
     background = run_length = hangover = 0
-    flags = []
+    flags, backgrounds = [], []
     for t, block in enumerate(x.reshape(-1, 80), 1):
         level = 0.5 + 16 * np.log2(1 + np.sum(block**2) / 64)
         if t < 10 or level - background < 20:
             share = 1 / t if t < 10 else 0.03 if level < background else 0.01
             background = max(80, background + share * (level - background))
+        backgrounds.append(background)
         if t <= 4:
             flags.append(False)
         elif level - background > 15:
@@ -63,7 +93,7 @@ def slow_afe(x):
             run_length = 0
             flags.append(hangover > 0)
             hangover = max(hangover - 1, 0)
-    return np.array(flags)
+    return np.array(flags), np.array(backgrounds)
 
 
 def slow_pitch_flag(w, j):
@@ -156,10 +186,10 @@ def slow_g729_features(s):
 
 def slow_g729_boundaries(df, dw, dz, dl):
     return (
-        dl > 0.00175 * dz + 0.00085 or dl > -0.004545455 * dz + 0.001159091 or df < -25 * dz - 5
-        or df < 20 * dz - 6 or df < -4.7 or df < 8800 * dl - 12.2 or dl > 0.0009 or df < 25 * dz - 7
-        or df < -29.09091 * dz - 4.8182 or df < -5.3 or dw < 14000 * dl - 15.5
-        or dw > 0.928571 * df + 1.14285 or dw < -1.5 * df - 9 or dw < 0.714285 * df - 2.1428571
+        dl > 0.00175 * dz + 0.00085, dl > -0.004545455 * dz + 0.001159091, df < -25 * dz - 5,
+        df < 20 * dz - 6, df < -4.7, df < 8800 * dl - 12.2, dl > 0.0009, df < 25 * dz - 7,
+        df < -29.09091 * dz - 4.8182, df < -5.3, dw < 14000 * dl - 15.5,
+        dw > 0.928571 * df + 1.14285, dw < -1.5 * df - 9, dw < 0.714285 * df - 2.1428571,
     )  # fmt: skip
 
 
@@ -170,13 +200,14 @@ def slow_g729b(x):
     heard = [row for row in rows[:32] if row[0] >= 15]
     mean, _, z_bar, l_bar, _ = (np.mean(column, axis=0) for column in zip(*heard, strict=True))
     f_bar, w_bar = mean - 10, mean - 12
-    flags, backgrounds = [level >= 15 for level in levels[:31]], []
+    flags, backgrounds, sides = [level >= 15 for level in levels[:31]], [], []
     updates = holds = pause = 0
     skip = False
     for t, (f, w, z, lsf, kappa) in enumerate(rows[31:], 32):
         backgrounds.append(f_bar)
         dl = np.floor(np.sum((lsf - l_bar) ** 2) * 2**15) / 2**15
-        speech = first = f >= 15 and slow_g729_boundaries(f_bar - f, w_bar - w, z_bar - z, dl)
+        sides.append(slow_g729_boundaries(f_bar - f, w_bar - w, z_bar - z, dl))
+        speech = first = f >= 15 and any(sides[-1])
         speech = speech or (flags[-1] and f_bar - f < -2 and f > 15)
         if skip:
             skip = False
@@ -204,29 +235,47 @@ def slow_g729b(x):
             least = min(levels[8 * ((t - 1) // 8) - 128 : t])
             if f_bar > least + 10 or (f_bar < least and dl < 83 / 32768):
                 f_bar, updates = least, 0
-    return np.array(flags), np.array(backgrounds)
+    return np.array(flags), np.array(backgrounds), np.array(sides)
 
 
-def test_afe_follows_the_standard(call):
-    expected = slow_afe(pcm_of(call))
+def test_afe_follows_the_standard(line):
+    expected, backgrounds = slow_afe(pcm_of(line))
+    result = run(line, configured("afe", "paper"))
     assert 0.2 < expected.mean() < 0.8
-    assert np.array_equal(run(call, configured("afe", "paper")).speech, expected)
+    np.testing.assert_allclose(result.traces["background"].values, backgrounds)
+    assert np.array_equal(result.speech, expected)
 
 
-def test_amr2_follows_the_standard(call):
-    expected, scores = slow_amr2(pcm_of(call))
-    result = run(call, configured("amr2", "paper"))
+def test_afe_keeps_its_least_background():
+    faint = source_of([white(0.5, 0.00003, 1, 8000)])
+    assert (run(faint, configured("afe", "paper")).traces["background"].values == 80).all()
+
+
+def test_amr2_follows_the_standard(line):
+    expected, scores = slow_amr2(pcm_of(line))
+    result = run(line, configured("amr2", "paper"))
     assert 0.2 < expected.mean() < 0.8
     assert np.mean(result.traces["voice_score"].values != scores) < 0.002
     assert np.array_equal(result.speech, expected)
 
 
-def test_g729b_follows_the_standard(call):
+def test_amr2_does_not_take_a_tone_at_the_start_for_noise():
+    tone = source_of([0.1 * np.sin(2 * np.pi * 1125 * np.arange(1600) / 8000)])
+    expected, scores = slow_amr2(pcm_of(tone))
+    assert expected.all()
+    assert np.array_equal(run(tone, configured("amr2", "paper")).traces["voice_score"].values, scores)
+
+
+def test_g729b_follows_the_standard(line):
     """Our frame i takes the standard's frame i + 2, counted from 1, which starts at its centre."""
-    expected, backgrounds = slow_g729b(pcm_of(call))
-    result = run(call, configured("g729b", "paper"))
+    expected, backgrounds, sides = slow_g729b(pcm_of(line))
+    configuration = configured("g729b", "paper")
+    result = run(line, configuration)
     assert 0.2 < expected.mean() < 0.8
     np.testing.assert_allclose(result.traces["background"].values[30:-1], backgrounds, atol=0.02)
+    differences = analyse(line, configuration, Hints()).differences
+    for boundary, side in enumerate(sides.T):
+        assert np.mean((g729b._margin(differences, boundary, slice(31, -1)) > 0) != side) < 0.002
     assert np.array_equal(result.speech[:-1], expected[1:])
 
 

@@ -90,6 +90,12 @@ def test_the_paper_preset_from_samples_to_decisions():
     assert 0.2 < result.speech.mean() < 0.8
 
 
+def test_the_paper_preset_hears_faint_noise_beside_a_loud_sound():
+    samples = np.r_[white(1, 1e-4), white(1, 0.1, seed=1)]
+    ltsv = vadgui.detect(samples, RATE, "ltsv", "paper").traces["ltsv"].values
+    assert ltsv[20] == pytest.approx(plain_ltsv(samples, 20), rel=0.01)
+
+
 @pytest.mark.parametrize("averaged", [1, 20, 30])
 def test_the_papers_one_second_of_noise_is_enough(averaged):
     samples, truth = after_a_second_of_noise(5, 0.01)
