@@ -27,11 +27,9 @@ def _cost(model: np.ndarray, noisy: np.ndarray, noise_variance: float) -> float:
         predicted, spread = alpha1 * last + alpha2 * before_last, variance + noise_variance
         gain, error = variance / spread, sample - predicted
         total += np.log(spread) + error**2 / spread
-        innovation, before_last, last = (
-            gain * noise_variance + (gain * error) ** 2,
-            last,
-            predicted + gain * error,
-        )
+        innovation = gain * noise_variance + (gain * error) ** 2
+        before_last = last
+        last = predicted + gain * error
     return total / len(noisy) / 2
 
 
@@ -54,43 +52,53 @@ def _variances(model: np.ndarray, squares: np.ndarray) -> np.ndarray:
     return lfilter([1], [1, -model[2]], model[0] + model[1] * squares)
 
 
+def _random_process(random: np.random.Generator) -> np.ndarray:
+    """The coefficients of a stationary process."""
+    betas = random.random(3)
+    while betas[1] + betas[2] >= 1:
+        betas = random.random(3)
+    return _coefficients(np.r_[betas, random.uniform(-1, 1, 2)])
+
+
+@kernel
+def _simulate(model: np.ndarray, draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The samples and their squared innovations, for standard normal `draws`. Both start with two zeros."""
+    beta0, beta1, beta2, alpha1, alpha2 = model
+    clean = np.zeros(len(draws) + 2)
+    squares = np.zeros(len(draws) + 2)
+    variance = beta0
+    for t in range(2, len(clean)):
+        variance = beta0 + beta1 * squares[t - 1] + beta2 * variance
+        innovation = draws[t - 2] * variance**0.5
+        clean[t] = alpha1 * clean[t - 1] + alpha2 * clean[t - 2] + innovation
+        squares[t] = innovation**2
+    return clean, squares
+
+
+def _errors(found: np.ndarray, truth: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """The terms of eq. 33 for each coefficient, and that of eq. 34."""
+    variance_error = np.mean((_variances(found, squares) - _variances(truth, squares)) ** 2)
+    return np.r_[((found - truth) / truth) ** 2, variance_error]
+
+
 def errors_of(process: int) -> np.ndarray:
-    """Eq. 33 and 34 for the clean estimate, then the naive ones, then the noise-aware ones."""
-    random, errors = np.random.default_rng(process), []
-    while (betas := random.random(3))[1:].sum() >= 1:
-        continue
-    truth = _coefficients(np.r_[betas, random.uniform(-1, 1, 2)])
+    """A row of mean errors for the clean estimate, then the naive ones, then the noise-aware ones."""
+    random = np.random.default_rng(process)
+    truth = _random_process(random)
+    errors = []
     for _ in range(RUNS):
-        clean, squares, variance = np.zeros(LENGTH + 2), np.zeros(LENGTH + 2), truth[0]
-        for t, draw in enumerate(random.standard_normal(LENGTH), 2):
-            variance = truth[0] + truth[1] * squares[t - 1] + truth[2] * variance
-            clean[t], squares[t] = (
-                truth[3] * clean[t - 1] + truth[4] * clean[t - 2] + draw * variance**0.5,
-                draw**2 * variance,
-            )
+        clean, squares = _simulate(truth, random.standard_normal(LENGTH))
         powers = [np.var(clean) / 10 ** (snr / 10) for snr in SNRS]
         noisy = [clean + power**0.5 * random.standard_normal(len(clean)) for power in powers]
-        found = [estimate(each, 0.0) for each in (clean, *noisy)] + list(map(estimate, noisy, powers))
-        errors.append(
-            [
-                [
-                    *((each - truth) / truth) ** 2,
-                    np.mean((_variances(each, squares) - _variances(truth, squares)) ** 2),
-                ]
-                for each in found
-            ]
-        )
+        estimates = [estimate(each, 0.0) for each in (clean, *noisy)] + list(map(estimate, noisy, powers))
+        errors.append([_errors(each, truth, squares) for each in estimates])
     return np.mean(errors, axis=0)
 
 
 def report() -> None:
+    """Eq. 33 divides by the true value, so one process with a value near 0 would rule the paper's mean."""
     errors = in_parallel(errors_of, [(process,) for process in range(PROCESSES)])
     head = ["", "Clean", *(f"{kind}, {snr} dB" for kind in ("Naive", "Noise-aware") for snr in SNRS)]
-    for title, over_processes in (("mean", np.mean), ("median", np.median)):
-        rows = zip(("β0", "β1", "β2", "α1", "α2", "σ²"), over_processes(errors, axis=0).T, strict=True)
-        table(
-            f"AR-GARCH, Table III: squared error, {title} over processes",
-            head,
-            ([n, *r] for n, r in rows),
-            ".3g",
-        )
+    medians = np.median(errors, axis=0).T
+    rows = [[name, *row] for name, row in zip(("β0", "β1", "β2", "α1", "α2", "σ²"), medians, strict=True)]
+    table("AR-GARCH, Table III: squared error, median over the processes", head, rows, ".3g")
