@@ -88,6 +88,6 @@ def test_presets_are_kept_and_newer_ones_refused(tmp_path):
     save_preset(path := tmp_path / "mine.json", mine := configured("mmc", "paper", reach=9))
     assert load_preset(path) == mine
     assert load_preset(SAMPLES / "preset-v1.json").settings["vote"] == 65
-    path.write_text(path.read_text().replace('"version": 1', '"version": 2'))
+    path.write_text(path.read_text().replace('"version": 1', '"version": 3'))
     with pytest.raises(vadgui.VadguiError, match="update vadgui"):
         load_preset(path)

@@ -88,7 +88,7 @@ def test_a_project_does_not_cost_the_tuned_detectors(start, talk, stored, answer
 
 
 def test_a_newer_file_is_reported_once(start, talk, stored):
-    stored.write_text(newer := stored.read_text().replace('"version": 1', '"version": 2'))
+    stored.write_text(newer := stored.read_text().replace('"version": 1', '"version": 3'))
     user = start(talk, configurations=[Configuration.preset(find_detector("energy"))])
     assert "update vadgui" in user.said
     user.window.shell.banner.dismiss()

@@ -70,5 +70,6 @@ def test_snapping_prefers_a_near_edge_to_the_grid():
 
 def test_the_energy_rule():
     samples = np.repeat(np.float32(10 ** (np.array([-40, 0, -21.9, -22.5, -23.1]) / 20)), 256)
+    samples[::2] *= -1  # a constant would be a DC offset, and no sound
     reference = by_energy_rule(samples, 16000)
     assert list(reference.speech) == [(0.016, 0.048, "")] and list(reference.ignored) == [(0.048, 0.064, "")]
