@@ -1,6 +1,6 @@
 """The default presets, and `fusion` and `learned` against Silero: python -m benchmarks.quality CORPUS
 
-It needs `stream/stream.flac` with its labels, and `wild/`. No speaker of the stream is in `fusion`'s fit.
+It needs `stream/stream.flac` with its labels, and `wild/`. No speaker of the stream is in any fit.
 """
 
 import itertools
@@ -22,8 +22,8 @@ CONDITIONS = [("", 0), ("white", -10), ("white", 0), ("white", 10), ("car", 0), 
 CONDITIONS += [("construction", 0), ("babble", 0), ("babble", 10), ("keyboard", 0)]
 RECORDED_AND_LEFT_OUT = ("car", "helicopter", "construction", "babble", "keyboard")
 EIGHT_NOISES = ("white", "pink", "speech-shaped", *RECORDED_AND_LEFT_OUT)
-MEETINGS_LEFT_OUT = ("sample", "trn03", "trn07", "trn08", "trn09")
-RIVALS = {"silero": {}, "fusion": {}, "fusion, classical": {"silero": "never"}}
+MEETINGS_LEFT_OUT = ("sample", "trn07", "trn08", "trn09")
+RIVALS = {"silero": {}, "neural": {}, "fusion": {}, "fusion, classical": {"silero": "never"}}
 CLASSICAL = (
     "ltsv",
     "argarch",
@@ -106,14 +106,15 @@ def report_rivals(corpus: Path, kind: str, grid: list[tuple[str, int]]) -> None:
     found = np.array(in_parallel(rivals, [(corpus, kind, *each) for each in [("", 0), *grid]]))
     head = [f"{figure}, {name}" for figure in ("AUC", "Accuracy") for name in RIVALS]
     labels, rows = [named(*each) for each in [("", 0), *grid]], [*found, found[1:].mean(axis=0)]
-    lines = ([label, *row[:3].T.ravel()] for label, row in zip([*labels, "mean in noise"], rows, strict=True))
+    lines = (
+        [label, *row[: len(RIVALS)].T.ravel()]
+        for label, row in zip([*labels, "mean in noise"], rows, strict=True)
+    )
     table(f"Fusion against Silero, {kind}, %", ["", *head], lines)
     if kind == "stream":
-        table(
-            "Classical detectors, mean in noise, %",
-            ["", *CLASSICAL],
-            [["AUC", *rows[-1][3:, 0]], ["Accuracy", *rows[-1][3:, 1]]],
-        )
+        aucs, accuracies = rows[-1][len(RIVALS) :].T
+        means = [["AUC", *aucs], ["Accuracy", *accuracies]]
+        table("Classical detectors, mean in noise, %", ["", *CLASSICAL], means)
 
 
 def main() -> None:

@@ -1,137 +1,146 @@
-"""Fit both sets of weights of `fusion`, and write them into the package.
+"""Fit both sets of weights of `fusion`: python -m scripts.fit_fusion WORK
 
-pip install torch
-python scripts/fit_fusion.py CORPUS
+It needs torch and Silero. WORK is the folder of decoded sources that `scripts.neural` makes. WORK/fusion gets
+the recordings (2.4 GB) and the scores of all members but `neural`: delete it when one of those has changed.
 """
 
 import argparse
-import multiprocessing
-import tempfile
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from fusion_material import RATE, recording
+import torch
+from threadpoolctl import threadpool_limits
+from torch import Tensor, nn
+from torch.nn import functional
 
-from vadgui.detectors.configuration import Configuration
-from vadgui.detectors.contract import Signal
-from vadgui.detectors.fitted.fusion import WEIGHTS, Fusion
-from vadgui.detectors.fitted.members import COLUMN_MEMBERS, MEMBERS, member_features
-from vadgui.detectors.parameters import Settings
-from vadgui.detectors.running import Hints, Source, analyse
-from vadgui.dsp.network import DILATIONS, REACH
+from scripts.fusion_material import RECORDINGS, example
+from scripts.neural.library import Library
+from vadgui.detectors.fitted.fusion import WEIGHTS
+from vadgui.detectors.fitted.members import COLUMN_MEMBERS, LOGIT_UNIT, STYLE_COLUMNS, TITLES, MemberFeatures
+from vadgui.dsp.network import DILATIONS, REACH, STEP
 
 # All constants are our choices.
-CHANNELS = 32  # few, so that the weights ship in the package and run quickly
+STEPS = 3000
+CHANNELS = 24  # few, so that the weights ship in the package and run quickly
 TAPS = 3  # of each layer, as in `Network`
-BATCH = 24  # excerpts in each step
-EXCERPT_FRAMES = 400  # that are scored in each excerpt; their context comes on top
-PEAK_LEARNING_RATE = 4e-3
+BATCH = 16  # excerpts in each step
+EXCERPT_FRAMES = 600  # that are scored in each excerpt; their context comes on top
+PEAK_LEARNING_RATE = 3e-3
 WARM_UP_SHARE = 0.1  # of the steps
-WEIGHT_DECAY = 0.05
+WEIGHT_DECAY = 0.1
 MOST_GRADIENT_NORM = 1.0
+CORRECTION_PENALTY = 0.002
+"""On the square of the departure from `neural`, which has learned from far more than there is here."""
+SPEECHLESS_WEIGHT = 2.5  # of a recording with no speech, in the loss
 REPORT_STEPS = 1000
-RECORDINGS_PER_TASK = 20
-DROPOUT = np.array([0.25 if name == "silero" else 0.05 for name in MEMBERS])
-"""How often each member is left out. The network must not lean on Silero, which fails first in loud noise."""
+DROPOUT = np.array([0.1 if name == "silero" else 0.05 for name in TITLES])
+"""How often each member is left out, so that the network can say what it would do without it."""
+STYLES = len(STYLE_COLUMNS)
 
 
-class Inputs(Fusion):
-    """Stops short of the network."""
+class Model(nn.Module):
+    """`Network` in torch. It starts by giving the log odds of `neural`."""
 
-    def analyse(self, signal: Signal, settings: Settings) -> np.ndarray:
-        """The network's inputs for each frame, and for `REACH` more at either end."""
-        members = member_features(signal, True, signal.progress)
-        if not members.with_silero:
-            raise SystemExit("Fitting needs Silero.")
-        return members.inputs(np.arange(-REACH, signal.frames + REACH).clip(0, signal.frames - 1))
+    def __init__(self) -> None:
+        super().__init__()
+        self.direct = nn.Parameter(torch.zeros(len(COLUMN_MEMBERS), STYLES))
+        self.entry = nn.Linear(STEP * len(COLUMN_MEMBERS), CHANNELS)
+        self.layers = nn.ModuleList(nn.Linear(TAPS * CHANNELS, CHANNELS) for _ in DILATIONS)
+        self.exit = nn.Linear(CHANNELS, STEP * STYLES)
+        nn.init.zeros_(self.exit.weight)
+        nn.init.zeros_(self.exit.bias)
 
-
-def example(corpus: Path, seed: int) -> np.ndarray:
-    """The inputs, with the labels as a last column."""
-    samples, labels = recording(corpus, seed)
-    inputs = analyse(Source(samples, RATE), Configuration.preset(Inputs()), Hints())
-    return np.c_[inputs, np.pad(labels, REACH, constant_values=-1)].astype(np.float16)
-
-
-def draw_batch(
-    rows: np.ndarray, random: np.random.Generator, with_silero: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The inputs of random excerpts, with the columns of dropped members at 0, and their labels."""
-    starts = random.integers(len(rows) - EXCERPT_FRAMES - 2 * REACH, size=BATCH)
-    excerpts = rows[starts[:, None] + np.arange(EXCERPT_FRAMES + 2 * REACH)].astype(np.float32)
-    names = list(MEMBERS)
-    kept_members = random.random((BATCH, 1, len(MEMBERS))) > DROPOUT
-    kept_members[..., names.index("silero")] &= with_silero
-    kept_columns = kept_members[..., [names.index(name) for name in COLUMN_MEMBERS]]
-    return excerpts[..., :-1] * kept_columns, excerpts[:, REACH:-REACH, -1]
-
-
-def fit(table: Path, steps: int, with_silero: bool) -> None:
-    """Minimise the log loss of the labelled frames, and save the weights as `Network` reads them."""
-    import torch
-    from torch import nn
-
-    torch.manual_seed(0)
-    torch.set_num_threads(1)
-    rows = np.load(table)
-    random = np.random.default_rng(0)
-    entry = nn.Linear(len(COLUMN_MEMBERS), CHANNELS)
-    last = nn.Linear(CHANNELS, 1)
-    layers = nn.ModuleList(nn.Linear(TAPS * CHANNELS, CHANNELS) for _ in DILATIONS)
-    optimiser = torch.optim.AdamW(
-        nn.ModuleList([entry, layers, last]).parameters(), weight_decay=WEIGHT_DECAY
-    )
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, PEAK_LEARNING_RATE, total_steps=steps, pct_start=WARM_UP_SHARE
-    )
-
-    def log_odds(inputs: torch.Tensor) -> torch.Tensor:
-        state = entry(inputs)
-        for dilation, layer in zip(DILATIONS, layers, strict=True):
+    def forward(self, inputs: Tensor) -> Tensor:
+        """The correction: from (excerpts, frames with context, columns) to (excerpts, frames, styles)."""
+        state = self.entry(inputs.unflatten(1, (-1, STEP)).flatten(2))
+        for dilation, layer in zip(DILATIONS, self.layers, strict=True):
             before = state[:, : -2 * dilation]
             centre = state[:, dilation:-dilation]
             after = state[:, 2 * dilation :]
             state = centre + torch.relu(layer(torch.cat([before, centre, after], 2)))
-        return last(state)[..., 0]
+        return inputs[:, REACH:-REACH] @ self.direct + self.exit(state).reshape(len(inputs), -1, STYLES)
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """As `Network` reads them."""
+
+        def matrix(layer: nn.Linear) -> np.ndarray:
+            return torch.cat([layer.weight.T, layer.bias[None]]).detach().numpy()
+
+        direct = self.direct.detach().numpy().copy()
+        direct[STYLE_COLUMNS, range(STYLES)] += LOGIT_UNIT
+        layers = np.stack([matrix(layer) for layer in self.layers])
+        return {"direct": direct, "entry": matrix(self.entry), "layers": layers, "exit": matrix(self.exit)}
+
+
+def rows_of(members: MemberFeatures, targets: np.ndarray) -> np.ndarray:
+    """The inputs, the targets and the weight in the loss: whole steps, with context of weight 0 around them.
+
+    The words' targets are made hard, since the soft ones are partly Silero's own.
+    """
+    after = REACH + -len(targets) % STEP
+    inputs = members.inputs(np.arange(-REACH, len(targets) + after).clip(0, len(targets) - 1))
+    words, turns = targets.T
+    weights = np.full(len(targets), 1 if turns.any() else SPEECHLESS_WEIGHT)
+    wanted = np.pad(np.column_stack([words > 0.5, turns, weights]), ((REACH, after), (0, 0)))
+    return np.hstack([inputs, wanted]).astype(np.float16)
+
+
+def draw_batch(rows: Tensor, random: np.random.Generator, with_silero: bool) -> tuple[Tensor, Tensor, Tensor]:
+    """Excerpts' inputs, with dropped members' at 0; their targets and weights; and which have `neural`."""
+    length = EXCERPT_FRAMES + 2 * REACH
+    starts = STEP * random.integers((len(rows) - length) // STEP, size=BATCH)
+    excerpts = torch.stack([rows[start : start + length] for start in starts]).float()
+    names = list(TITLES)
+    kept_members = random.random((BATCH, 1, len(names))) > DROPOUT
+    kept_members[..., names.index("silero")] &= with_silero
+    kept = torch.from_numpy(kept_members[..., [names.index(name) for name in COLUMN_MEMBERS]])
+    inputs, wanted = excerpts.tensor_split([len(COLUMN_MEMBERS)], dim=2)
+    return inputs * kept, wanted[:, REACH:-REACH], kept[..., STYLE_COLUMNS]
+
+
+def fit(rows: np.ndarray, steps: int, with_silero: bool) -> Model:
+    """Minimise the log loss in both styles, plus `CORRECTION_PENALTY`."""
+    torch.manual_seed(0)
+    random, model = np.random.default_rng(0), Model()
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=WEIGHT_DECAY)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, PEAK_LEARNING_RATE, total_steps=steps, pct_start=WARM_UP_SHARE
+    )
     losses = []
     for step in range(steps):
-        inputs, labels = map(torch.from_numpy, draw_batch(rows, random, with_silero))
-        known = labels >= 0
-        loss = nn.functional.binary_cross_entropy_with_logits(log_odds(inputs)[known], labels[known])
+        inputs, wanted, has_neural = draw_batch(torch.from_numpy(rows), random, with_silero)
+        targets, weights = wanted.split(STYLES, dim=2)
+        correction = model(inputs)
+        log_odds = LOGIT_UNIT * inputs[:, REACH:-REACH, STYLE_COLUMNS] + correction
+        log_loss = functional.binary_cross_entropy_with_logits(log_odds, targets, reduction="none")
+        loss = ((log_loss + CORRECTION_PENALTY * has_neural * correction**2) * weights).mean()
         optimiser.zero_grad()
         loss.backward()
-        nn.utils.clip_grad_norm_(optimiser.param_groups[0]["params"], MOST_GRADIENT_NORM)
+        nn.utils.clip_grad_norm_(model.parameters(), MOST_GRADIENT_NORM)
         optimiser.step()
         schedule.step()
         losses.append(loss.item())
         if (step + 1) % REPORT_STEPS == 0:
             recent_loss = np.mean(losses[-REPORT_STEPS:])
             print(f"{WEIGHTS[with_silero].name}, step {step + 1}: loss {recent_loss:.4f}", flush=True)
-
-    def matrix(layer: nn.Linear) -> np.ndarray:
-        return torch.cat([layer.weight.T, layer.bias[None]]).detach().numpy()
-
-    np.savez_compressed(
-        WEIGHTS[with_silero], entry=matrix(entry), layers=[*map(matrix, layers)], exit=matrix(last)
-    )
+    return model
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--recordings", type=int, default=4000)
-    parser.add_argument("--steps", type=int, default=10000)
-    parser.add_argument("--table", type=Path, help="keep the inputs in this .npy file, or take them from it")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch, multiprocessing.get_context("spawn").Pool() as pool:
-        table = arguments.table or Path(scratch, "inputs.npy")
-        if not table.exists():
-            seeds = range(arguments.recordings)
-            examples = pool.map(partial(example, arguments.corpus), seeds, chunksize=RECORDINGS_PER_TASK)
-            np.save(table, np.concatenate(examples))
-        pool.map(partial(fit, table, arguments.steps), [True, False], chunksize=1)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--recordings", type=int, default=RECORDINGS)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    options = parser.parse_args()
+    library, folder = Library(options.work, "stacking"), options.work / "fusion"
+    folder.mkdir(exist_ok=True)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    with threadpool_limits(1):
+        examples = (example(library, number, folder) for number in range(options.recordings))
+        rows = np.concatenate([rows_of(*each) for each in examples])
+        for with_silero, path in WEIGHTS.items():
+            np.savez_compressed(path, **fit(rows, options.steps, with_silero).arrays())
 
 
 if __name__ == "__main__":

@@ -153,8 +153,8 @@ PARAMETERS = {
     "afe": "threshold hangover burst update_limit start level",
     "bcg729": "",
     "neural": "threshold style median_ms",
-    "fusion": "threshold median_ms silero",
-    "learned": "threshold median_ms silero caution",
+    "fusion": "threshold median_ms silero style",
+    "learned": "threshold median_ms silero caution style",
 }
 
 NOISES = "white pink brown speech-shaped babble hum50 hum60 car bursts varying"

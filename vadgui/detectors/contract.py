@@ -77,6 +77,7 @@ class Signal:
     """What the detector learned on another recording, if the user kept that."""
     _share: Share
     _run_other: Callable[[Configured, Progress], "Result"]
+    _analyse_other: Callable[[Configured, Progress], Analysis]
     start: float = 0.0
     """When the first sample is, on the recording's clock. Added silence lies before 0."""
     model: Model | None = None
@@ -85,6 +86,10 @@ class Signal:
     def result_of(self, configuration: Configured, progress: Progress) -> "Result":
         """What another detector makes of this recording."""
         return self._run_other(configuration, progress)
+
+    def analysis_of(self, configuration: Configured, progress: Progress) -> Analysis:
+        """What another detector's `analyse` gives for this recording, at that detector's own rate."""
+        return self._analyse_other(configuration, progress)
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """`compute()`, run once for all detectors that ask for `key` on this signal at this rate."""

@@ -137,6 +137,10 @@ def signal_of(
         other_configuration = Configuration(other.detector, other.values)
         return run(source, other_configuration, Hints(hints.noise_range), other_progress)
 
+    def analyse_other(other: Configured, other_progress: Progress) -> Analysis:
+        other_configuration = Configuration(other.detector, other.values)
+        return analyse(source, other_configuration, Hints(hints.noise_range), other_progress)
+
     if samples is None:
         samples = source.at_rate(rate, part(progress, 0, _RESAMPLING_SHARE)).view()
         samples.flags.writeable = False
@@ -150,6 +154,7 @@ def signal_of(
         hints.memory,
         _sharing(source, rate, hints, progress),
         run_other,
+        analyse_other,
         hints.start,
         configuration.model,
     )

@@ -1,22 +1,27 @@
 """A small network of dilated convolutions over time, from plain arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
 
-DILATIONS = (1, 2, 4, 8, 16, 32, 3)
-REACH = sum(DILATIONS)
-"""How many frames on either side bear on a frame's output."""
+STEP = 4
+"""The layers take this many frames as one."""
+DILATIONS = (1, 2, 4, 8, 16, 1)
+"""In steps."""
+REACH = STEP * sum(DILATIONS)
+"""How many frames on either side bear on a step's outputs."""
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`entry` and `exit` are matrices with their biases as a last row.
+    """The outputs are a frame's inputs times the matrix `direct`, plus a correction from its context.
 
-    Each of `layers` is such a matrix over three taps, whose rectified output is added to the centre tap.
+    `entry` and `exit` are matrices over the frames of a step, with their biases as a last row. Each of
+    `layers` is such a matrix over three taps, whose rectified output is added to the centre tap.
     """
 
+    direct: np.ndarray
     entry: np.ndarray
     layers: np.ndarray
     exit: np.ndarray
@@ -24,13 +29,14 @@ class Network:
     @classmethod
     def load(cls, path: Path) -> "Network":
         with np.load(path, allow_pickle=False) as arrays:
-            return cls(*(arrays[name].astype(np.float32) for name in ("entry", "layers", "exit")))
+            return cls(*(arrays[each.name].astype(np.float32) for each in fields(cls)))
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
-        """One value for each row of `inputs`, except the first and last `REACH`."""
-        state = inputs @ self.entry[:-1] + self.entry[-1]
+        """A row of outputs for each row of `inputs`, which are whole steps, except `REACH` at either end."""
+        state = inputs.reshape(len(inputs) // STEP, -1) @ self.entry[:-1] + self.entry[-1]
         for dilation, layer in zip(DILATIONS, self.layers, strict=True):
             count, taps = len(state) - 2 * dilation, layer[:-1].reshape(3, state.shape[1], -1)
             total = sum(state[k * dilation :][:count] @ taps[k] for k in range(3)) + layer[-1]
             state = state[dilation:][:count] + np.maximum(total, 0)
-        return (state @ self.exit[:-1] + self.exit[-1])[:, 0]
+        correction = state @ self.exit[:-1] + self.exit[-1]
+        return inputs[REACH:-REACH] @ self.direct + correction.reshape(STEP * len(state), -1)

@@ -8,32 +8,55 @@ import numpy as np
 
 from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
 from vadgui.detectors.figures import Explanation, Figure, Series
-from vadgui.detectors.fitted.members import COLUMN_MEMBERS, MEMBERS, MemberFeatures, member_features
+from vadgui.detectors.fitted.members import COLUMN_MEMBERS, TITLES, MemberFeatures, member_features
+from vadgui.detectors.fitted.neural import Neural
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
 from vadgui.detectors.parts.library import file_version
 from vadgui.detectors.parts.thresholding import MEDIAN, stages_of, steadied, threshold_trace
 from vadgui.detectors.peers.silero import FITTED_RELEASE, Silero, is_fitted_model, model_command
 from vadgui.dsp.blocks import Progress, fill_blocks, part
-from vadgui.dsp.grid import frame_times
-from vadgui.dsp.network import REACH, Network
+from vadgui.dsp.grid import FRAME_RATE, frame_times
+from vadgui.dsp.network import REACH, STEP, Network
 from vadgui.dsp.sliding import moving_mean
 from vadgui.files import RESOURCES
 
 WEIGHTS = {True: RESOURCES / "fusion.npz", False: RESOURCES / "fusion-classical.npz"}
 """With Silero, and without."""
-_CONTRIBUTION_REACH = 5  # frames; our choice, to steady the Drivers lane
+_CONTRIBUTION_REACH = 1  # steps; our choice, to steady the Drivers lane
 _PULL_HELP = "How much lower the log odds of speech would be without this detector."
-_MEMBERS_SHARE = 0.8  # of the progress bar; the network takes the rest
+_MEMBERS_SHARE = 0.9  # of the progress bar; the network takes the rest
+_STYLES = 2
+THRESHOLD = Parameter(
+    "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
+    help="Speech is where the log odds exceed this. 0 is even odds.",
+)  # fmt: skip
+STYLE = Parameter(
+    "style", 0.3, 0.0, 1.0, title="Words to turns", stage="decide",
+    help="0 marks each pause between words. 1 marks whole turns, with pauses of up to a second.",
+)  # fmt: skip
+STEADYING = replace(MEDIAN, default=110)
+USE_SILERO = Parameter(
+    "silero", "if installed", choices=("if installed", "never"), title="Use Silero",
+    help="Without Silero, a second set of weights takes the other detectors alone.",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Fused:
-    """`contributions` says for each member how much lower the log odds would be without it."""
+    """`log_odds` has a row for each frame, with a column for words and one for turns.
+
+    `contributions` says for each member how much lower they would be without it, with a row for each `STEP`.
+    """
 
     log_odds: np.ndarray
     contributions: dict[str, np.ndarray]
     note: str
+
+
+def in_style(log_odds: np.ndarray, style: float) -> np.ndarray:
+    """(1 - style) words + style turns."""
+    return log_odds @ np.array([1 - style, style], np.float32)
 
 
 @functools.cache
@@ -56,22 +79,22 @@ def _fuse(members: MemberFeatures, progress: Progress) -> Fused:
     """Run the network with all members, and once more without each."""
     network = _network(members.with_silero)
     count = len(members.scores)
-    names = [name for name in MEMBERS if name != "silero" or members.with_silero]
-    # The network was fitted with members dropped at random, so it knows what a column of zeros means.
-    masks = [np.ones(len(COLUMN_MEMBERS), bool)]
-    masks += [~np.isin(COLUMN_MEMBERS, [name]) for name in names]
+    names = [name for name in TITLES if name != "silero" or members.with_silero]
 
     def measure(first: int, stop: int) -> np.ndarray:
-        frames = np.arange(first - REACH, stop + REACH).clip(0, count - 1)
-        inputs = members.inputs(frames)
-        return np.column_stack([network(inputs * mask) for mask in masks])
+        """For each step: its frames' log odds, then each member's mean contribution."""
+        inputs = members.inputs(np.arange(STEP * first - REACH, STEP * stop + REACH).clip(0, count - 1))
+        log_odds = network(inputs).reshape(-1, STEP, _STYLES)
+        # The network was fitted with members dropped at random, so it knows what a column of zeros means.
+        without = [network(inputs * (name != COLUMN_MEMBERS)).reshape(log_odds.shape) for name in names]
+        return np.hstack([log_odds, *((log_odds - each).mean(axis=1, keepdims=True) for each in without)])
 
-    with_all, *without_each = fill_blocks(np.empty((count, len(masks)), np.float32), measure, progress).T
+    steps = -(-count // STEP)
+    measured = fill_blocks(np.empty((steps, STEP + len(names), _STYLES), np.float32), measure, progress)
     contributions = {
-        name: moving_mean(with_all - without, _CONTRIBUTION_REACH)
-        for name, without in zip(names, without_each, strict=True)
+        name: moving_mean(measured[:, STEP + index], _CONTRIBUTION_REACH) for index, name in enumerate(names)
     }
-    return Fused(with_all.astype(float), contributions, _note(members))
+    return Fused(measured[:, :STEP].reshape(-1, _STYLES)[:count], contributions, _note(members))
 
 
 def fused_of(signal: Signal, settings: Settings, progress: Progress) -> tuple[MemberFeatures, Fused]:
@@ -82,74 +105,75 @@ def fused_of(signal: Signal, settings: Settings, progress: Progress) -> tuple[Me
     return members, fused
 
 
+def decision_of(log_odds: np.ndarray, settings: Settings, note: str, **more: Trace) -> Decision:
+    """Speech is where the running median of the log odds exceeds the threshold."""
+    score = steadied(log_odds, settings)
+    times = frame_times(len(score))
+    threshold = settings["threshold"]
+    traces = {
+        "log_odds": Trace(
+            times, score, lane="Log odds", unit="nat", title="Log odds of speech",
+            help="The network's output, after the running median. 0 is even odds.",
+        ),
+        "threshold": threshold_trace(times, threshold, "Log odds"),
+    }  # fmt: skip
+    steps = {"the network": log_odds, "the running median": score}
+    stages = stages_of(steps, threshold, "the log odds ratio", "nat")
+    found = {"threshold": threshold}
+    return Decision(score, score > threshold, traces | more, found=found, note=note, stages=stages)
+
+
 class Fusion(Detector):
     id = "fusion"
     name = "Fusion"
     summary = (
-        "A small network that weighs Silero, MO-LRT, AR-GARCH, the generalized gamma test, MMC, LTSV and the "
-        "level against each other over time. The best choice in noise; it costs all of them together."
+        "Neural, corrected by a small network that also weighs Silero, MO-LRT, AR-GARCH, the generalized "
+        "gamma test, MMC, LTSV and the level. The most accurate; it costs all of them together."
     )
     sample_rate = RATE
-    parameters: ClassVar[tuple[Parameter, ...]] = (
-        Parameter(
-            "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
-            help="Speech is where the log odds exceed this. 0 is even odds.",
-        ),
-        replace(MEDIAN, default=110),
-        Parameter(
-            "silero", "if installed", choices=("if installed", "never"), title="Use Silero",
-            help="Without Silero, a second set of weights takes the classical detectors alone.",
-        ),
-    )  # fmt: skip
+    parameters: ClassVar[tuple[Parameter, ...]] = (THRESHOLD, STEADYING, USE_SILERO, STYLE)
+    presets = Neural.presets
 
     def model_version(self) -> str:
-        """Both sets of weights, since a parameter chooses between them, and Silero's model."""
-        classical = file_version(WEIGHTS[False])
+        """Both sets of weights, since a parameter chooses between them, and the members' models."""
+        always = f"{file_version(WEIGHTS[False])}; {Neural().model_version()}"
         silero = Silero()
         if silero.missing():
-            return classical
-        return f"{file_version(WEIGHTS[True])}; {classical}; {silero.model_version()}"
+            return always
+        return f"{file_version(WEIGHTS[True])}; {always}; {silero.model_version()}"
 
     def analyse(self, signal: Signal, settings: Settings) -> Fused:
-        """The log odds of speech in each 10 ms frame.
+        """The log odds that each 10 ms frame is part of a word, and that it is part of a turn.
 
         1. Run the member detectors, and scale each score s.
         2. Take the low and high levels of s in the surrounding 30 s, and its position between them:
            (2 s - low - high) / (high - low + 0.2).
-        3. A network of dilated convolutions reads these and MO-LRT's bands over 0.66 s on either side.
+        3. A network of dilated convolutions reads these and MO-LRT's bands over 1.3 s on either side, and
+           corrects the log odds of `neural`.
         4. A member's contribution is the fall in the log odds when its inputs are set to 0.
         """
         _, fused = fused_of(signal, settings, signal.progress)
         return fused
 
     def decide(self, analysis: Fused, settings: Settings) -> Decision:
-        """Speech is where the running median of the log odds exceeds the threshold."""
-        score = steadied(analysis.log_odds, settings)
-        times = frame_times(len(score))
-        threshold = settings["threshold"]
-        traces = {
-            "log_odds": Trace(
-                times, score, lane="Log odds", unit="nat", title="Log odds of speech",
-                help="The network's output, after the running median. 0 is even odds.",
-            ),
-            "threshold": threshold_trace(times, threshold, "Log odds"),
-        }  # fmt: skip
-        for name, values in analysis.contributions.items():
-            traces[name] = Trace(
-                times, values, lane="Drivers", unit="nat", hidden=True, title=_title(name), help=_PULL_HELP
+        """Speech is where the running median of (1 - style) words + style turns exceeds the threshold."""
+        count = len(analysis.log_odds)
+        firsts = np.arange(0, count, STEP)
+        times = (firsts + np.minimum(firsts + STEP, count)) / (2 * FRAME_RATE)
+        drivers = {
+            name: Trace(
+                times, in_style(values, settings["style"]), lane="Drivers", unit="nat", hidden=True,
+                title=TITLES[name], help=_PULL_HELP,
             )
-        steps = {"the network": analysis.log_odds, "the running median": score}
-        stages = stages_of(steps, threshold, "the log odds ratio", "nat")
-        found = {"threshold": threshold}
-        return Decision(score, score > threshold, traces, found=found, note=analysis.note, stages=stages)
+            for name, values in analysis.contributions.items()
+        }  # fmt: skip
+        return decision_of(in_style(analysis.log_odds, settings["style"]), settings, analysis.note, **drivers)
 
     def explain(self, moment: Moment) -> Explanation:
         pulls = {
-            _title(name): float(values[moment.frame])
-            for name, values in moment.analysis.contributions.items()
+            TITLES[name]: float(moment.decision.traces[name].values[moment.frame // STEP])
+            for name in moment.analysis.contributions
         }
-        if not pulls:
-            return Explanation()
         places = np.arange(len(pulls), dtype=float)
         values = np.array(list(pulls.values()))
         figure = Figure(
@@ -165,7 +189,3 @@ class Fusion(Detector):
         strongest = max(pulls, key=lambda name: abs(pulls[name]))
         way = "towards speech" if pulls[strongest] > 0 else "against speech"
         return Explanation([figure], f"{strongest} pulls hardest, by {abs(pulls[strongest]):.2f} nat {way}.")
-
-
-def _title(member: str) -> str:
-    return MEMBERS[member].configuration.detector.name

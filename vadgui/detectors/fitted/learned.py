@@ -1,70 +1,75 @@
 """`fusion`, corrected by a logistic regression on the ranges that the user has checked."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from vadgui.detectors.contract import Decision, Memory, Signal
-from vadgui.detectors.fitted.fusion import Fused, Fusion, fused_of
-from vadgui.detectors.fitted.members import MemberFeatures
-from vadgui.detectors.parameters import Parameter, Settings
+from vadgui.detectors.contract import Decision, Detector, Memory, Signal
+from vadgui.detectors.fitted.fusion import (
+    STEADYING,
+    STYLE,
+    THRESHOLD,
+    USE_SILERO,
+    Fused,
+    Fusion,
+    decision_of,
+    fused_of,
+    in_style,
+)
+from vadgui.detectors.fitted.lesson import Lesson
+from vadgui.detectors.fitted.lesson_features import LessonFeatures
+from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.dsp.blocks import part
 from vadgui.dsp.grid import FRAME_RATE
-from vadgui.dsp.sliding import moving_mean
 
 # All constants are our choices.
 _LEAST_FRAMES = 5  # of each class, to fit at all
 _MOST_FRAMES = 30000  # more checked frames are thinned out, to keep a refit quick
 # A few seconds are a handful of events, and the most doubtful ones at that: they mislead. So with n checked
-# frames, fewer than ample, the penalty grows by (ample / n) to this power.
+# frames, fewer than ample, the penalty grows by ample / n.
 _AMPLE_FRAMES = 20 * FRAME_RATE
-_SCARCITY_POWER = 2
 _NEWTON_STEPS = 25  # at most
 _CONVERGED_STEP = 1e-5
 _LEAST_STEP = 1e-9  # ends the halving of a step that does not lower the loss
 _FUSION_SHARE = 0.9  # of the progress bar
-# The features. Projects store a weight for each, so these values are part of that format.
-_LOG_ODDS_UNIT = 3  # nat; well beyond it, fusion's verdict is ±1
-_VERDICT_GAIN = 2  # a larger feature is penalised less, so shifting or widening the verdict comes first
-_VERDICT_REACHES = (0, 10, 25, 50)  # frames on either side, as are the next two
-_SCORE_REACHES = (4, 20)
-_BAND_REACH = 12
+_USUAL_STYLE = float(STYLE.default)
+_STYLES = np.arange(11) / 10  # that are tried
+_STYLE_CAUTION = 0.2  # the penalty on the style, as a share of that on the weights
+_NEIGHBOUR_PULL = 4.0  # nat, right beside a checked frame that was wholly misjudged
+_NEIGHBOUR_FRAMES = 80  # over which that falls to 1 / e
 
 
 @dataclass(frozen=True)
-class Corrected(Fused):
-    """`memory` holds the weights of the correction."""
+class Corrected:
+    """`memory` holds the `Lesson` behind the `log_odds`."""
 
+    log_odds: np.ndarray
+    style: float
+    note: str
     memory: Memory = ()
 
 
-def _features(members: MemberFeatures, fused: Fused) -> np.ndarray:
-    """A constant, and moving means of fusion's verdict, of the members' scores and of the bands.
+def _probability(log_odds: np.ndarray) -> np.ndarray:
+    """The logistic function, without overflow."""
+    return (1 + np.tanh(log_odds / 2)) / 2
 
-    Projects store a weight for each column, so their order and meaning are part of that format.
-    """
-    verdict = np.tanh(fused.log_odds / _LOG_ODDS_UNIT).astype(np.float32)[:, None]
-    columns = [np.full_like(verdict, _VERDICT_GAIN)]
-    columns += [_VERDICT_GAIN * moving_mean(verdict, reach) for reach in _VERDICT_REACHES]
-    columns += [moving_mean(members.scores, reach) for reach in _SCORE_REACHES]
-    columns.append(moving_mean(members.bands, _BAND_REACH))
-    return np.hstack(columns)
+
+def _log_loss(log_odds: np.ndarray, labels: np.ndarray) -> float:
+    return float(np.logaddexp(0, (1 - 2.0 * labels) * log_odds).sum())
 
 
 def fit_correction(
     features: np.ndarray, offsets: np.ndarray, labels: np.ndarray, penalty: float
 ) -> np.ndarray:
     """By Newton's method, the w with the least log loss of `offsets + features @ w` + `penalty` ‖w‖² / 2."""
-    signs = 2.0 * labels - 1
 
     def loss(weights: np.ndarray) -> float:
-        log_loss = np.logaddexp(0, -signs * (offsets + features @ weights)).sum()
-        return float(log_loss + penalty * weights @ weights / 2)
+        return _log_loss(offsets + features @ weights, labels) + float(penalty * weights @ weights / 2)
 
     weights = np.zeros(features.shape[1])
     for _ in range(_NEWTON_STEPS):
-        log_odds = offsets + features @ weights
-        probability = (1 + np.tanh(log_odds / 2)) / 2  # the logistic function, without overflow
+        probability = _probability(offsets + features @ weights)
         descent = features.T @ (labels - probability) - penalty * weights
         hessian = (features.T * (probability * (1 - probability))) @ features + penalty * np.eye(len(weights))
         step = np.linalg.solve(hessian, descent)
@@ -77,21 +82,44 @@ def fit_correction(
     return weights
 
 
-def _fit_to_checked(
-    features: np.ndarray, log_odds: np.ndarray, labels: np.ndarray, caution: float
-) -> np.ndarray:
-    """The correction's weights, from the frames whose label is not -1."""
+def _likeliest_style(log_odds: np.ndarray, labels: np.ndarray, penalty: float) -> float:
+    """From the log odds in both styles. The penalty draws it towards the usual one."""
+    losses = [
+        _log_loss(in_style(log_odds, style), labels) + penalty * (style - _USUAL_STYLE) ** 2 / 2
+        for style in _STYLES
+    ]
+    return float(_STYLES[np.argmin(losses)])
+
+
+def _fit_to_checked(features: LessonFeatures, fused: Fused, labels: np.ndarray, settings: Settings) -> Lesson:
+    """From the frames whose label is not -1."""
     checked = np.flatnonzero(labels >= 0)
-    scarcity = max(_AMPLE_FRAMES / len(checked), 1) ** _SCARCITY_POWER
+    scarcity = max(_AMPLE_FRAMES / len(checked), 1)
     stride = len(checked) // _MOST_FRAMES + 1
     sample = checked[::stride]
-    penalty = caution * scarcity / stride
-    return fit_correction(features[sample].astype(float), log_odds[sample], labels[sample], penalty)
+    penalty = settings["caution"] * scarcity / stride
+    style = settings["style"]
+    if style == AUTO:
+        style = _likeliest_style(fused.log_odds[sample], labels[sample], _STYLE_CAUTION * penalty)
+    offsets = in_style(fused.log_odds[sample], style)
+    weights = fit_correction(features.rows(sample), offsets, labels[sample], penalty)
+    score_weights, inner_weights = np.split(weights, [-features.inner_count])
+    return Lesson(score_weights, style, inner_weights)
 
 
-def _stored_weights(memory: Memory, count: int) -> np.ndarray:
-    """Exactly `count` weights; those that were not stored are 0."""
-    return np.pad(memory, (0, count))[:count]
+def neighbours_pull(log_odds: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Errors come in runs, so an error at either end of a checked range probably goes on beyond it.
+
+    Each frame takes the error of the nearest checked frame on either side, which fades with the distance.
+    """
+    errors = np.where(labels >= 0, labels - _probability(log_odds), 0)
+    frames = np.arange(len(labels), dtype=np.int32)
+    before = np.maximum.accumulate(np.where(labels >= 0, frames, 0))
+    after = np.minimum.accumulate(np.where(labels >= 0, frames, frames[-1])[::-1])[::-1]
+    pull = np.zeros(len(labels), np.float32)
+    for nearest in (before, after):
+        pull += errors[nearest] * np.exp(np.abs(frames - nearest, dtype=np.float32) / -_NEIGHBOUR_FRAMES)
+    return np.where(labels >= 0, 0, _NEIGHBOUR_PULL * pull)
 
 
 def _shortage(speech_frames: int, other_frames: int) -> str:
@@ -104,7 +132,7 @@ def _shortage(speech_frames: int, other_frames: int) -> str:
     return f"Too little {scarcer} is checked"
 
 
-class Learned(Fusion):
+class Learned(Detector):
     id = "learned"
     name = "Learned"
     summary = (
@@ -112,42 +140,61 @@ class Learned(Fusion):
         "It proposes labels for the rest, and its scores leave out what it learned from."
     )
     checked_only = True
-    parameters = (
-        *Fusion.parameters,
+    sample_rate = Fusion.sample_rate
+    presets = Fusion.presets
+    parameters: ClassVar[tuple[Parameter, ...]] = (
+        THRESHOLD,
+        STEADYING,
+        USE_SILERO,
         Parameter(
             "caution", 100.0, 1.0, 1e4, log=True,
             help="How firmly it holds to Fusion's view. While under 20 s are checked, it holds more firmly.",
         ),
+        replace(
+            STYLE, default=AUTO, automatic=True, stage="analyse",
+            help=f"{STYLE.help} Auto takes the style from what you have checked.",
+        ),
     )  # fmt: skip
+
+    def model_version(self) -> str:
+        return Fusion().model_version()
 
     def uses_reference(self, settings: Settings) -> bool:
         return True
 
     def analyse(self, signal: Signal, settings: Settings) -> Corrected:
-        """Fusion's log odds z(t), plus the correction w·x(t) from each frame's features x.
+        """Fusion's log odds z(t) in the style that fits best, plus w·x(t) from each frame's features x.
 
         Over the checked frames, with their labels as y = ±1, w minimises
         Σ log(1 + exp(-y (z + w·x))) + λ ‖w‖² / 2, where λ is `caution`, raised while little is checked.
         With too few frames of a class, w is what was learned on another recording, or else 0.
+        Last, `neighbours_pull` is added.
         """
         members, fused = fused_of(signal, settings, part(signal.progress, 0, _FUSION_SHARE))
         labels = np.full(signal.frames, -1) if signal.reference is None else signal.reference
         speech_frames = int(np.count_nonzero(labels == 1))
         other_frames = int(np.count_nonzero(labels == 0))
         shortage = _shortage(speech_frames, other_frames)
+        style = _USUAL_STYLE if settings["style"] == AUTO else settings["style"]
         if shortage and not signal.memory:
-            return Corrected(fused.log_odds, {}, f"{shortage}, so this is Fusion's result. {fused.note}")
-        features = signal.shared(("learned", members.with_silero), lambda: _features(members, fused))
+            note = f"{shortage}, so this is Fusion's result. {fused.note}"
+            return Corrected(in_style(fused.log_odds, style), style, note)
+        features = signal.shared(("learned", members.with_silero), lambda: LessonFeatures.of(members, fused))
         if shortage:
-            weights = _stored_weights(signal.memory, features.shape[1])
+            lesson = Lesson.recalled(signal.memory, features.inner_count)
             note = f"{shortage} here, so it uses what it learned before."
+            if lesson.inner_weights is None:
+                note += " That was with other weights of Fusion, so it may fit less well."
         else:
-            weights = _fit_to_checked(features, fused.log_odds, labels, settings["caution"])
+            lesson = _fit_to_checked(features, fused, labels, settings)
             note = f"Learned from {(speech_frames + other_frames) / FRAME_RATE:.1f} s of checked ranges."
-        correction = np.einsum("ij,j->i", features, weights)
-        return Corrected(fused.log_odds + correction, {}, f"{note} {fused.note}", tuple(weights.tolist()))
+        if settings["style"] == AUTO and lesson.style is not None:
+            style = lesson.style
+        log_odds = in_style(fused.log_odds, style) + features.correction(lesson)
+        log_odds += neighbours_pull(log_odds, labels)
+        return Corrected(log_odds, style, f"{note} {fused.note}", lesson.memory())
 
-    def decide(self, analysis: Fused, settings: Settings) -> Decision:
-        """As `fusion` decides, on the corrected log odds. The weights go along, to be stored."""
-        assert isinstance(analysis, Corrected)
-        return replace(super().decide(analysis, settings), memory=analysis.memory)
+    def decide(self, analysis: Corrected, settings: Settings) -> Decision:
+        """As `fusion` decides, on the corrected log odds. The lesson goes along, to be stored."""
+        decision = decision_of(analysis.log_odds, settings, analysis.note)
+        return replace(decision, found={**decision.found, "style": analysis.style}, memory=analysis.memory)

@@ -14,6 +14,7 @@ from vadgui.detectors.baselines.energy import Energy
 from vadgui.detectors.baselines.molrt import MoLrt
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector, Signal
+from vadgui.detectors.fitted.neural import Heard, Neural
 from vadgui.detectors.papers.argarch import ArGarch
 from vadgui.detectors.papers.ggd import GeneralizedGamma
 from vadgui.detectors.papers.ltsv import Ltsv
@@ -27,7 +28,7 @@ from vadgui.dsp.grid import FRAME_RATE
 # All constants are our choices. These bring each member's score to within a few units of 0.
 _RATIO_KNEE = 0.03  # nat: about the log ratio of steady noise. Above it the scale is logarithmic.
 _PROBABILITY_MARGIN = 1e-4  # keeps the logit of 0 and of 1 finite
-_LOGIT_UNIT = 3
+LOGIT_UNIT = 3
 _MOST_MARGIN = 3
 _LEAST_LOG_LTSV = -4  # about the value of steady noise
 _LEAST_LEVEL_DB = -60  # relative to the loud frames
@@ -39,6 +40,7 @@ _HOP = 5 * FRAME_RATE
 _LEAST_SPREAD = 0.2  # added to high - low, so that the jitter of a flat score is not magnified
 _MOST_POSITION = 3  # the low level is at about -1, and the high at about 1
 _THREADS = 3  # the members that run at once, each with its own working memory
+_NEURAL_SHARE = 0.2  # of the progress bar
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def _scale_ratio(log_ratio: np.ndarray) -> np.ndarray:
 
 def _scale_probability(probability: np.ndarray) -> np.ndarray:
     odds = (probability + _PROBABILITY_MARGIN) / (1 + _PROBABILITY_MARGIN - probability)
-    return np.log(odds) / _LOGIT_UNIT
+    return np.log(odds) / LOGIT_UNIT
 
 
 def _scale_margin(margin: np.ndarray) -> np.ndarray:
@@ -85,38 +87,61 @@ MEMBERS = {
     "ltsv": Member(_configured(Ltsv, vote=50), _scale_ltsv),
     "energy": Member(_configured(Energy, reach=0, median_ms=0), _scale_level),
 }
+"""All but `neural`, which has two scores and is not run through its decisions."""
+TITLES = {name: member.configuration.detector.name for name, member in MEMBERS.items()} | {
+    "neural": Neural.name
+}
 BAND_GROUPS = 4
 """The network sees the 16 bands as the means of this many groups."""
 _COLUMNS_PER_MEMBER = 4  # the score, its low level, its high level, and its position between them
-COLUMN_MEMBERS = np.array([*MEMBERS] * _COLUMNS_PER_MEMBER + ["molrt"] * BAND_GROUPS)
+COLUMN_MEMBERS = np.array(["neural"] + [*TITLES] * _COLUMNS_PER_MEMBER + ["molrt"] * BAND_GROUPS)
 """For each column of `MemberFeatures.inputs`, the name of the member that it comes from."""
+STYLE_COLUMNS = [len(TITLES), 0]
+"""Those that hold `neural`'s log odds of a word and of a turn, in units of `LOGIT_UNIT`."""
+
+
+def _with_neural(scores: np.ndarray, heard: Heard, frames: np.ndarray | slice) -> np.ndarray:
+    return np.column_stack([scores[frames], heard.log_odds[frames, 0] / LOGIT_UNIT])
 
 
 @dataclass(frozen=True)
 class MemberFeatures:
-    """A row for each frame: the members' scaled `scores`, and MO-LRT's log ratios in 16 `bands`.
+    """A row for each frame: the scaled `scores` of `MEMBERS`, and MO-LRT's log ratios in 16 `bands`.
 
-    `low_levels` and `high_levels` have a row for each member and a column for each window, whose middle frame
-    is in `window_centres`. Without Silero, its scores are 0.
+    `low_levels` and `high_levels` have a row for each of `TITLES` and a column for each window, whose middle
+    frame is in `window_centres`. Without Silero, its scores are 0.
     """
 
     scores: np.ndarray
     bands: np.ndarray
+    heard: Heard
     window_centres: np.ndarray
     low_levels: np.ndarray
     high_levels: np.ndarray
     with_silero: bool
     note: str
 
+    @classmethod
+    def of(
+        cls, scores: np.ndarray, bands: np.ndarray, heard: Heard, with_silero: bool, note: str = ""
+    ) -> "MemberFeatures":
+        """Find the levels."""
+        last_start = max(len(scores) - _WINDOW, 0)
+        starts = np.arange(0, last_start + _HOP, _HOP).clip(0, last_start)
+        windows = (_with_neural(scores, heard, slice(start, start + _WINDOW)) for start in starts)
+        low, high = np.stack([np.quantile(window, _LEVEL_QUANTILES, axis=0) for window in windows], axis=2)
+        return cls(scores, bands, heard, starts + _WINDOW / 2, low, high, with_silero, note)
+
     def inputs(self, frames: np.ndarray) -> np.ndarray:
-        """The network's rows for `frames`: each score, its levels nearby, its position, and the bands."""
-        scores = self.scores[frames]
+        """The network's rows for `frames`: the turns, each score, its levels, its position, and the bands."""
+        turns = self.heard.log_odds[frames, 1:] / LOGIT_UNIT
+        scores = _with_neural(self.scores, self.heard, frames)
         low = self._interpolated(self.low_levels, frames)
         high = self._interpolated(self.high_levels, frames)
         position = (2 * scores - low - high) / (high - low + _LEAST_SPREAD)
         position = np.clip(position, -_MOST_POSITION, _MOST_POSITION)
-        groups = self.bands[frames].reshape(len(frames), BAND_GROUPS, -1).mean(axis=2)
-        return np.hstack([scores, low, high, position, groups], dtype=np.float32)
+        groups = self.bands[frames].astype(np.float32).reshape(len(frames), BAND_GROUPS, -1).mean(axis=2)
+        return np.hstack([turns, scores, low, high, position, groups], dtype=np.float32)
 
     def _interpolated(self, levels: np.ndarray, frames: np.ndarray) -> np.ndarray:
         """From the windows' centres to a row for each of `frames`."""
@@ -150,18 +175,23 @@ def _run_members(signal: Signal, with_silero: bool, progress: Progress) -> tuple
 
 
 def _scaled_bands(signal: Signal, progress: Progress) -> np.ndarray:
+    """As float16, since they are the largest of the arrays that are kept."""
     ratios = bands_of(signal, MEMBERS["molrt"].configuration.settings, progress).ratios
-    return fill_blocks(np.empty_like(ratios), lambda first, stop: _scale_ratio(ratios[first:stop]), progress)
+    scaled = np.empty(ratios.shape, np.float16)
+    return fill_blocks(scaled, lambda first, stop: _scale_ratio(ratios[first:stop]), progress)
+
+
+def run_neural(signal: Signal, progress: Progress) -> Heard:
+    heard: Heard = signal.analysis_of(_configured(Neural), progress)
+    return heard
 
 
 def _extract(signal: Signal, with_silero: bool, progress: Progress) -> MemberFeatures:
-    scores, note = _run_members(signal, with_silero, progress)
-    bands = _scaled_bands(signal, part(progress, 1, 1))
-    last_start = max(signal.frames - _WINDOW, 0)
-    starts = np.arange(0, last_start + _HOP, _HOP).clip(0, last_start)
-    levels = [np.quantile(scores[start : start + _WINDOW], _LEVEL_QUANTILES, axis=0) for start in starts]
-    low_levels, high_levels = np.stack(levels, axis=2)
-    return MemberFeatures(scores, bands, starts + _WINDOW / 2, low_levels, high_levels, with_silero, note)
+    """`neural` comes last, when the others have given back their working memory."""
+    scores, note = _run_members(signal, with_silero, part(progress, 0, 1 - _NEURAL_SHARE))
+    bands = _scaled_bands(signal, part(progress, 1 - _NEURAL_SHARE, 1 - _NEURAL_SHARE))
+    heard = run_neural(signal, part(progress, 1 - _NEURAL_SHARE, 1))
+    return MemberFeatures.of(scores, bands, heard, with_silero, note)
 
 
 def member_features(signal: Signal, use_silero: bool, progress: Progress) -> MemberFeatures:

@@ -1,0 +1,51 @@
+"""What `learned` takes from the checked frames, and how that is stored."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadgui.detectors.contract import Memory
+from vadgui.detectors.fitted.hearing import WEIGHTS
+from vadgui.detectors.parts.library import file_digest
+
+SCORE_WEIGHTS = 37
+"""A memory starts with this many weights. Those of version 1 projects hold the first 35, and no more."""
+_MARK_DIGITS = 8  # hexadecimal; a float holds them exactly
+
+
+@functools.cache
+def _network_mark() -> float:
+    """Stands for the weights of `neural`, which give its inner features their meaning."""
+    return float(int(file_digest(WEIGHTS)[:_MARK_DIGITS], 16))
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """The weights of the features that are made of scores, the style, and the weights of the inner features.
+
+    The inner features have a mean of 0, so the other weights still serve without them.
+    """
+
+    score_weights: np.ndarray
+    style: float | None
+    inner_weights: np.ndarray | None
+
+    def memory(self) -> Memory:
+        """The score weights, the style, the network's mark and the inner weights, as far as there are any."""
+        numbers = self.score_weights.tolist()
+        if self.style is not None:
+            numbers.append(self.style)
+            if self.inner_weights is not None:
+                numbers += [_network_mark(), *self.inner_weights.tolist()]
+        return tuple(numbers)
+
+    @classmethod
+    def recalled(cls, memory: Memory, inner_count: int) -> "Lesson":
+        """Score weights that were not stored are 0. Inner weights for another network are left out."""
+        score_weights = np.pad(memory, (0, SCORE_WEIGHTS))[:SCORE_WEIGHTS]
+        if len(memory) <= SCORE_WEIGHTS:
+            return cls(score_weights, None, None)
+        style, *marked = memory[SCORE_WEIGHTS:]
+        fits = len(marked) == 1 + inner_count and marked[0] == _network_mark()
+        return cls(score_weights, min(max(style, 0.0), 1.0), np.array(marked[1:]) if fits else None)
