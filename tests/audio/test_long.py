@@ -117,3 +117,12 @@ def test_a_quota_is_named_too(talk, lower_limit, monkeypatch, capsys):
     monkeypatch.setattr(os, "posix_fallocate", refuse)
     assert main(["detect", str(talk), "-d", "ltsv"]) == 2
     assert "quota" in capsys.readouterr().err and not held_files(talk.parent)
+
+
+def test_what_memory_can_hold_needs_no_disk(talk, monkeypatch):
+    monkeypatch.setattr(scratch, "MOST_IN_MEMORY", 1_000_000)
+    assert scratch.is_on_disk(read_audio(talk).samples)
+    usage = shutil.disk_usage(talk.parent)._replace(free=1000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    recording = read_audio(talk)
+    assert recording.duration == 8 and not scratch.is_on_disk(recording.samples)

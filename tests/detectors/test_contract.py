@@ -102,11 +102,14 @@ def test_a_burst_is_found_at_its_time(name):
     assert_found(name, *with_burst(12, 8, RATE))
 
 
-def test_a_burst_is_found_at_the_end_of_half_an_hour():
-    burst = with_burst(1800, 1797, 44100)
-    for name, detector in BUILT_IN.items():
-        if not detector.missing():
-            assert_found(name, *burst)
+@pytest.fixture(scope="module")
+def late_burst():
+    return with_burst(1800, 1797, 44100)
+
+
+@every
+def test_a_burst_is_found_at_the_end_of_half_an_hour(name, late_burst):
+    assert_found(name, *late_burst)
 
 
 @pytest.mark.parametrize("name", [*PAPERS, "molrt", "sohn", "energy", "neural", "fusion"])

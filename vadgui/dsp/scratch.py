@@ -16,8 +16,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from vadgui.errors import VadguiError
 
-MOST_IN_MEMORY = 256 << 20
-"""Bytes of one array: room for an hour at 16 kHz."""
+MOST_IN_MEMORY = 192 << 20
+"""Bytes of one array: 52 minutes at 16 kHz."""
+_TIMES_WITHOUT_A_DISK = 4
+"""So much more stays in memory if there is no room on the disk."""
 _SPARE_BYTES = 100 << 20
 """Left free on the disk, so that edits can still be saved."""
 _ROWS_AT_ONCE = 64  # reading one sample may map 2 MB around it
@@ -63,7 +65,12 @@ def zeros(shape: int | tuple[int, ...], most_in_memory: int | None = None) -> np
     size = int(np.prod(shape)) * _SAMPLE_BYTES
     if size <= min(most_in_memory or MOST_IN_MEMORY, MOST_IN_MEMORY):
         return np.zeros(shape, np.float32)
-    mapping = _mapped(size)
+    try:
+        mapping = _mapped(size)
+    except (VadguiError, FileNotFoundError):  # the second says that no folder can be written
+        if size > _TIMES_WITHOUT_A_DISK * MOST_IN_MEMORY:
+            raise
+        return np.zeros(shape, np.float32)
     with _lock:
         _mappings.add(mapping)
     return np.ndarray(shape, np.float32, buffer=mapping)

@@ -1,4 +1,4 @@
-"""Long recordings at 48 kHz: xvfb-run -s "-screen 0 1600x900x24" python -m benchmarks.long
+"""Very short and very long recordings: xvfb-run -s "-screen 0 1600x900x24" python -m benchmarks.lengths
 
 It needs Linux, for the figures of memory, and 15 GB of disk.
 """
@@ -6,6 +6,7 @@ It needs Linux, for the figures of memory, and 15 GB of disk.
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -61,17 +62,31 @@ def in_the_window(path: Path, detector: str) -> None:
     application.quit()
 
 
+def warm_start(path: Path) -> None:
+    """The median of five runs of the whole command, after one that fills the caches."""
+    soundfile.write(path, talk(10), RATE)
+    for detector in ("ltsv", "neural", "fusion"):
+        taken = []
+        for _ in range(6):
+            start = time.perf_counter()
+            command = [sys.executable, "-m", "vadgui", "detect", str(path), "-d", detector]
+            subprocess.run(command, check=True, capture_output=True)
+            taken.append(time.perf_counter() - start)
+        print(f"detect -d {detector}, 10 s: {np.median(taken[1:]):.2f} s")
+
+
 def main() -> None:
     if len(sys.argv) == 3:
         in_the_window(Path(sys.argv[1]), sys.argv[2])
         return
     with tempfile.TemporaryDirectory() as scratch:
         hour, ten_hours = Path(scratch, "An hour.wav"), Path(scratch, "Ten hours.wav")
+        warm_start(Path(scratch, "clip.wav"))
         write(hour, 1, channels=2)
         write(ten_hours, 10, channels=1)
         subprocess.run([sys.executable, "-c", DETECT, hour], check=True)
         for path in (hour, ten_hours):
-            subprocess.run([sys.executable, "-m", "benchmarks.long", path, "fusion"], check=True)
+            subprocess.run([sys.executable, "-m", "benchmarks.lengths", path, "fusion"], check=True)
 
 
 if __name__ == "__main__":
