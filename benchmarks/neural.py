@@ -1,4 +1,4 @@
-"""`neural` against Silero and `fusion`, on material kept from it: python -m benchmarks.neural CORPUS WORK
+"""`neural` and `fusion` against Silero, on material kept from both: python -m benchmarks.neural CORPUS WORK
 
 WORK is the folder of decoded sources that `scripts.neural` makes. Only its test part is used, unless
 `--part stacking` asks for the material to choose settings on.
@@ -22,7 +22,8 @@ from vadgui.batch.corpus import load_labelled
 from vadgui.detectors.running import Source, run
 from vadgui.dsp.roc import Roc
 
-RIVALS = ("silero", "fusion", "neural")
+WITHOUT_SILERO = "fusion-without-silero"
+RIVALS = ("silero", "neural", "fusion", WITHOUT_SILERO)
 NOISES = (*EIGHT_NOISES, "music")
 SNRS = (-10, 0, 10)
 UTTERANCES = 40
@@ -92,7 +93,9 @@ def judged(examples: list[Example], rivals: Iterable[tuple[str, str]]) -> np.nda
     sources = [Source(each.samples, each.sample_rate) for each in examples]
     truth, found = np.concatenate([each.truth for each in examples]), []
     for name, preset in rivals:
-        results = [run(source, configured(name, preset)) for source in sources]
+        without_silero = name == WITHOUT_SILERO
+        rival = configured("fusion", preset, silero="never") if without_silero else configured(name, preset)
+        results = [run(source, rival) for source in sources]
         score = np.concatenate([each.score for each in results])
         speech = np.concatenate([each.speech for each in results])
         curve = Roc.of(score[truth], score[~truth])
@@ -112,11 +115,12 @@ def report_speech(
     found["mean in noise"] = np.mean(list(noisy.values()), axis=0)
     head = [f"{figure}, {name}" for figure in ("AUC", "Accuracy") for name in names]
     table(f"{title}, %", ["", *head], ([label, *figures.ravel()] for label, figures in found.items()))
-    if "neural" not in names:
-        return
     presets = ("words", "default", "turns")
-    aucs, accuracies = judged(examples, [("neural", preset) for preset in presets])
-    table(f"{title}, clean, by preset, %", ["", *presets], [["AUC", *aucs], ["Accuracy", *accuracies]])
+    for name in ("neural", "fusion"):
+        if name in names:
+            aucs, accuracies = judged(examples, [(name, preset) for preset in presets])
+            rows = [["AUC", *aucs], ["Accuracy", *accuracies]]
+            table(f"{title}, clean, {name} by preset, %", ["", *presets], rows)
 
 
 def report_other_sounds(library: Library, names: list[str]) -> None:
