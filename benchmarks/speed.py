@@ -49,9 +49,9 @@ def one_round(name: str, short: np.ndarray, long: np.ndarray) -> list[float]:
 
 def main() -> None:
     short, long = talk(120), talk(1200)
+    for name in NAMES:  # first, since the limit holds only for the libraries that are loaded by then
+        fresh(name, short)
     with threadpool_limits(1):
-        for name in NAMES:
-            fresh(name, short[: 10 * RATE])
         rows = [
             [name, *np.median([one_round(name, short, long) for _ in range(5)], axis=0)] for name in NAMES
         ]

@@ -1,5 +1,7 @@
 """The command line: it picks the command, and turns bad input into one line and exit status 2."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -20,11 +22,23 @@ COMMANDS = {
     "train": "train a detector on some recordings, to apply it to others",
     "sweep": "score detectors over files, noises and SNRs",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
+
+def _start_and_end_promptly() -> None:
+    """Looking for garbage among the imported modules would take a third of a short command's time."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # SciPy's threads would only spin
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    is_own_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     name = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "window"
+    if is_own_process and name != "window":
+        _start_and_end_promptly()
     command = importlib.import_module(f"vadgui.cli.{name}")
     if name in COMMANDS:
         parser = Parser(f"vadgui {name}", COMMANDS[name].capitalize().replace("snr", "SNR") + ".")
