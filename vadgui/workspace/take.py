@@ -11,7 +11,7 @@ from vadgui.project.opening import Opened, fingerprint
 from vadgui.workspace.events import Event
 from vadgui.workspace.workspace import Workspace
 
-_FOLLOWED_SECONDS = 15
+_FOLLOWED_SECONDS = 10
 """The view widens up to this, and then scrolls."""
 
 
