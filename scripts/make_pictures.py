@@ -58,6 +58,7 @@ def correcting(home: Path) -> None:
     user.window.docks["Segments"].raise_()
     user.view.zoom(3)
     user.window.playing.player.stop()
+    user.window.shell.banner.dismiss()
     take(user, "correct")
     user.close()
 
