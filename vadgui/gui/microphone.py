@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, QProcess, QTimer
 
-from vadgui.installing import library_command
+from vadgui.gui.sound_device import lacks_library
 from vadgui.workspace.events import Event
 
 _PROGRAM = Path(__file__).with_name("microphone_process.py")
@@ -16,8 +16,7 @@ _EXIT_MS = 3000
 
 def _explained(reason: str, detail: str, path: Path) -> str:
     if reason == "no library":
-        advice = f" To get it: {library_command(['pulse'])}" if sys.platform == "linux" else ""
-        return f"Recording needs a library that is missing: {detail}.{advice}"
+        return lacks_library("Recording", detail)
     if reason == "no device":
         return "There is no microphone or other input device, so nothing can be recorded."
     if reason == "not opened":

@@ -24,10 +24,15 @@ _STALLED_TICKS = 30  # a wireless loudspeaker may take two seconds to wake
 _EXIT_MS = 1000
 
 
+def lacks_library(activity: str, detail: str) -> str:
+    """The message for a sound process that cannot import Qt's multimedia."""
+    advice = f" To get it: {library_command(['pulse'])}" if sys.platform == "linux" else ""
+    return f"{activity} needs a library that is missing: {detail}.{advice}"
+
+
 def _explained(reason: str, detail: str) -> str:
     if reason == "no library":
-        advice = f" To get it: {library_command(['pulse'])}" if sys.platform == "linux" else ""
-        return f"Playback needs a library that is missing: {detail}.{advice}"
+        return lacks_library("Playback", detail)
     if reason == "no device":
         return "There is no sound device, so nothing can be played. All else works without one."
     if reason == "not opened":

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from vadgui.detectors.configuration import Configuration
@@ -21,16 +21,10 @@ from vadgui.workspace.inspections import LazyInspection
 from vadgui.workspace.jobs import Jobs
 from vadgui.workspace.labels import Labels
 from vadgui.workspace.outcome import Outcome
+from vadgui.workspace.previews import PREVIEW_FROM_SECONDS, PreviewRange
 from vadgui.workspace.sound import Heard, Sound
 from vadgui.workspace.view import View
 
-PREVIEW_FROM_SECONDS = 240
-"""On a longer recording, the visible part is computed first."""
-_SHORTEST_PREVIEW_SECONDS = 20
-_LONGEST_PREVIEW_SECONDS = 60
-_LEAD_IN_SECONDS = 6
-"""A preview's audio starts this much earlier, so that the detector's noise estimate can settle."""
-_LEAD_OUT_SECONDS = 1
 _NOISE_RANGE_MARGIN_SECONDS = 0.02
 """A noise range that starts closer than this to the audio's end is not passed on."""
 
@@ -382,24 +376,14 @@ class Runs:
         self._jobs.submit(("run", each.number), work, done, failed, title=each.title, urgent=kept is not None)
 
     def _submit_preview(self, each: Run) -> None:
-        """Run on an excerpt that holds the visible part, or the beginning of that if it is long."""
         assert self._sound.recording is not None
-        duration = self._sound.recording.duration
         configuration = each.configuration
-        shown_from = min(max(self._view.start, 0), duration - _LEAD_OUT_SECONDS)
-        if self._sound.live:  # the newest of what is visible
-            shown_from = max(shown_from, self._view.end - _LONGEST_PREVIEW_SECONDS, 0)
-        shown_from = round(shown_from, 2)  # onto the grid of 10 ms frames
-        shown_seconds = min(max(self._view.span, _SHORTEST_PREVIEW_SECONDS), _LONGEST_PREVIEW_SECONDS)
-        start = max(shown_from - _LEAD_IN_SECONDS, 0)
-        end = min(shown_from + shown_seconds + _LEAD_OUT_SECONDS, duration)
-        make_excerpt = self._sound.excerpt(start, end)
-        hints = self.hints(each, start, round((end - start) * FRAME_RATE))
+        visible = PreviewRange.of(self._view, self._sound.recording.duration, live=self._sound.live)
+        make_excerpt = self._sound.excerpt(visible.start, visible.end)
+        hints = self.hints(each, visible.start, visible.frames)
 
         def work(progress: Progress) -> Outcome:
-            result = run(make_excerpt(), configuration, hints, progress)
-            outcome = Outcome.of(result, configuration, start, end)
-            return replace(outcome, segments=outcome.segments.within(shown_from, end))
+            return visible.outcome(run(make_excerpt(), configuration, hints, progress), configuration)
 
         def done(outcome: Outcome) -> None:
             if not each.current and not each.problem:
