@@ -1,21 +1,25 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT
 
 DETECTING = """
 import sys
 from vadgui.cli.main import main
-assert main(["detect", sys.argv[1], "-d", "ltsv", "-o", sys.argv[2]]) == 0
-slow = ("numba.np.arraymath", "scipy.fft", "scipy.linalg", "scipy.ndimage", "PyQt6", "urllib.request")
+assert main(["detect", sys.argv[1], "-d", sys.argv[3], "-o", sys.argv[2]]) == 0
+slow = ("numba.np.arraymath", "scipy.fft", "scipy.linalg", "scipy.ndimage", "scipy.special")
+slow += ("PyQt6", "urllib.request")
 print([name for name in slow if name in sys.modules])
 """
 
 
-def test_a_warm_start_of_detect_imports_nothing_slow(talk, tmp_path):
+@pytest.mark.parametrize("detector", ["ltsv", "fusion"])
+def test_a_warm_start_of_detect_imports_nothing_slow(detector, talk, tmp_path):
     printed = []
     for name in ("first.txt", "second.txt"):
-        command = [sys.executable, "-c", DETECTING, talk, tmp_path / name]
+        command = [sys.executable, "-c", DETECTING, talk, tmp_path / name, detector]
         printed.append(subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout)
     assert printed[1] == "[]\n"
     assert (tmp_path / "first.txt").read_text() == (tmp_path / "second.txt").read_text() != ""

@@ -39,7 +39,8 @@ def _follow(
 ) -> None:
     """Table II. The arithmetic is that of `_follow` in garch.py, in its order, so that both round alike."""
     state = np.empty(_LENGTH)
-    state[:_CARRIED] = np.repeat(start, LANES)
+    for index in range(_CARRIED):  # np.repeat would import scipy.linalg at each start
+        state[index] = start[index // LANES]
     noisy = np.empty((GROUP, LANES))
     for group in range(out.shape[1]):
         for lane in range(LANES):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vadgui.dsp.jit import kernel
-from vadgui.imports import import_lock
+from vadgui.dsp.special import entire_exponential_integral
 
 SUBWINDOWS = 8  # U
 MINIMUM_BIAS = 1.66  # Bmin
@@ -28,11 +28,8 @@ _TABLE_STEPS, _TABLE_END = 64, 16
 @functools.cache
 def _gain_table() -> np.ndarray:
     """v exp(E1(v)) - v. The log-spectral amplitude gain G has G² γ = v exp(E1(v)) ξ / (1 + ξ)."""
-    with import_lock:
-        from scipy.special import exp1
-
-    v = np.maximum(np.arange(_TABLE_STEPS * _TABLE_END + 2) / _TABLE_STEPS, 1e-12)
-    return v * np.expm1(exp1(v))
+    v = np.arange(_TABLE_STEPS * _TABLE_END + 2) / _TABLE_STEPS
+    return np.exp(entire_exponential_integral(v) - np.euler_gamma) - v
 
 
 @kernel

@@ -26,7 +26,10 @@ def decision_directed(posterior: np.ndarray, weight: float, speech_snr: np.ndarr
 def log_ratios(posterior: np.ndarray, prior: np.ndarray) -> np.ndarray:
     """γ ξ / (1 + ξ) - log(1 + ξ)."""
     total = 1 + prior
-    return posterior * prior / total - np.log(total)
+    ratios = posterior * prior
+    ratios /= total
+    ratios -= np.log(total, out=total)
+    return ratios
 
 
 @kernel

@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from vadgui.dsp.jit import kernel
-from vadgui.imports import import_lock
 
 # All constants are our choices.
 _LEAST_EXPONENT = -32.0  # the kernel is 1e-14 there; subnormal results would be slow
 _FARTHEST_IN_FLOAT32 = 30.0  # σ from the centre; beyond it, rounding shows in the expanded square
-_TILE_POINTS = 100  # their exponents against a block of frames stay in the processor's cache
+_TILE_POINTS = 200  # their exponents against a block of frames stay in the processor's cache
 _LEAST_VARIANCE = 1e-6  # a component with less is rounding
-_LEAST_TRACE = 1e-3  # below it all points are alike, and an iterative solver finds no start
+_SPARE_VECTORS = 14  # beside the wanted ones, which then settle sooner
+_MOST_ROUNDS = 60
 _EIGEN_TOLERANCE = 1e-5
+_ROUNDING = 1e-6  # of float32 products, as a share of the largest eigenvalue
 
 
 @kernel
@@ -81,23 +82,34 @@ class Rbf:
         return sums
 
 
+def _leading_eigenpairs(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of a positive semidefinite matrix, in ascending order, by subspace iteration if that settles.
+
+    Importing SciPy's solvers would add 0.3 s to `vadgui detect`.
+    """
+    size = count + _SPARE_VECTORS
+    images = np.random.default_rng(0).standard_normal((len(matrix), size), np.float32)
+    for _ in range(_MOST_ROUNDS if len(matrix) > 3 * size else 0):
+        basis = np.linalg.qr(matrix @ images)[0]
+        images = matrix @ basis
+        values, rotation = np.linalg.eigh(basis.T @ images)
+        vectors, images = basis @ rotation, images @ rotation
+        errors = np.linalg.norm(images - vectors * values, axis=0)
+        if (errors <= _EIGEN_TOLERANCE * values + _ROUNDING * values[-1])[-count:].all():
+            return values, vectors
+    return np.linalg.eigh(matrix.astype(float))
+
+
 def kernel_pca(matrix: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The points' coordinates along the leading components, and the map from a kernel row to coordinates.
 
     The largest component comes last. A new point's coordinates are (its kernel row - the matrix's mean row)
     @ the map.
     """
-    with import_lock:
-        from scipy.sparse.linalg import eigsh
-
     means = matrix.mean(axis=0)
     centred = matrix - means
     centred -= (means - means.mean())[:, None]
-    if len(matrix) <= 4 * count + 20 or np.trace(centred) < _LEAST_TRACE:
-        values, vectors = np.linalg.eigh(centred.astype(float))
-    else:
-        start = np.random.default_rng(0).standard_normal(len(matrix), np.float32)
-        values, vectors = eigsh(centred, count, v0=start, tol=_EIGEN_TOLERANCE)
+    values, vectors = _leading_eigenpairs(centred, count)
     kept = np.flatnonzero(values > _LEAST_VARIANCE * len(matrix))[-count:]
     values, vectors = values[kept].astype(float), vectors[:, kept].astype(float)
     vectors -= vectors.mean(axis=0)

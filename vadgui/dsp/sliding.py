@@ -1,8 +1,10 @@
-"""Sums over a sliding window that keep their precision, and ranks.
+"""Sums over a sliding window that keep their precision, extremes and ranks.
 
 A running sum subtracts what leaves the window, so a loud stretch leaves rounding errors that swamp a quiet
 one after it. Here each window is the tail of one chunk of `width` rows plus the head of the next: nothing
 is subtracted, and the cost does not grow with the width.
+
+scipy.ndimage has extremes and ranks too, but importing it would add half to a short `vadgui detect`.
 """
 
 import numpy as np
@@ -50,6 +52,14 @@ def moving_mean(values: np.ndarray, reach: int) -> np.ndarray:
     return (window_sums(rows.reshape(len(rows), -1), width) / width).reshape(values.shape)
 
 
+def moving_extreme(extreme: np.ufunc, values: np.ndarray, reach: int) -> np.ndarray:
+    """The `np.minimum` or `np.maximum` of each value or row and the `reach` on either side."""
+    rows, width, span = mirrored(values, -reach, len(values) + reach), 2 * reach + 1, 1
+    while 2 * span <= width:  # each of the rows stands for `span` of the first ones
+        rows, span = extreme(rows[:-span], rows[span:]), 2 * span
+    return extreme(rows[: len(values)], rows[width - span :])
+
+
 @kernel
 def _window_ranks(values: np.ndarray, window: np.ndarray, rank: int, ranks: np.ndarray) -> None:
     width = len(window)
@@ -74,10 +84,7 @@ def _window_ranks(values: np.ndarray, window: np.ndarray, rank: int, ranks: np.n
 
 
 def window_ranks(values: np.ndarray, width: int, rank: int) -> np.ndarray:
-    """`np.sort(values[i : i + width])[rank]` for each whole window.
-
-    scipy.ndimage has it too, but importing that would add half to the time of a short `vadgui detect`.
-    """
+    """`np.sort(values[i : i + width])[rank]` for each whole window."""
     values = np.ascontiguousarray(values)
     ranks = np.empty(len(values) - width + 1, values.dtype)
     _window_ranks(values, np.sort(values[:width]), rank, ranks)

@@ -8,8 +8,8 @@ import numpy as np
 
 from vadgui.dsp.blocks import Progress, quietly
 from vadgui.dsp.framing import Framing, power
-from vadgui.dsp.jit import kernel
 from vadgui.dsp.scratch import let_go
+from vadgui.dsp.sliding import moving_extreme
 
 RATE = 8000
 FRAMING = Framing(512, 320, 512)
@@ -37,18 +37,10 @@ def _combs() -> np.ndarray:
     return (combs / np.linalg.norm(combs, axis=0)).astype(np.float32)
 
 
-@kernel
-def _best_pairs(matches: np.ndarray, best: np.ndarray) -> None:
-    """For each row, the highest mean of a pitch's match there and a nearby pitch's in the row before."""
-    pitches = matches.shape[1]
-    for row in range(1, len(matches)):
-        highest = np.float32(0)
-        for pitch in range(_GLIDE, pitches - _GLIDE):
-            before = matches[row - 1, pitch]
-            for step in range(1, _GLIDE + 1):
-                before = max(before, matches[row - 1, pitch - step], matches[row - 1, pitch + step])
-            highest = max(highest, before + matches[row, pitch])
-        best[row] = highest / 2
+def _best_pairs(matches: np.ndarray) -> np.ndarray:
+    """For each column but the first: the best mean of a pitch's match and a nearby one's just before."""
+    before = moving_extreme(np.maximum, matches[:, :-1], _GLIDE)
+    return (before + matches[:, 1:])[_GLIDE:-_GLIDE].max(axis=0, initial=0) / 2
 
 
 def voicing(samples: np.ndarray, gain: float = 1.0, progress: Progress = quietly) -> np.ndarray:
@@ -68,6 +60,6 @@ def voicing(samples: np.ndarray, gain: float = 1.0, progress: Progress = quietly
         noise = np.sort(powers, axis=0)[int(_NOISE_QUANTILE * len(powers))] / -math.log(1 - _NOISE_QUANTILE)
         powers /= np.maximum(noise, _NOISE_FLOOR * powers.mean() + _LEAST_POWER)
         powers += 1
-        _best_pairs(np.log(powers, out=powers) @ _combs(), values[first:stop])
+        values[first + 1 : stop] = _best_pairs(_combs().T @ np.log(powers, out=powers).T)
         let_go()
     return values

@@ -14,8 +14,8 @@ from vadgui.detectors.parts.noise_model import NOISE_MAP, TRACKING, NoiseTracker
 from vadgui.detectors.parts.thresholding import MEDIAN, by_threshold, on_grid, stages_of, steadied
 from vadgui.dsp.blocks import frame_blocks
 from vadgui.dsp.framing import power
+from vadgui.dsp.sliding import moving_extreme
 from vadgui.dsp.threshold import split
-from vadgui.imports import import_lock
 
 _LEAST_DIVERGENCE = 0.1  # our choice: -10 dB keeps digital silence finite
 _LEAST_SHOWN = 1e-6  # our choice: the same for one bin in the figure and the map, at -60 dB
@@ -42,13 +42,10 @@ class EnvelopeFollower:
 
     def follow(self, samples: np.ndarray, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         """LTSE² and λ, each with a row for each frame and a column for each bin from 125 to 4000 Hz."""
-        with import_lock:
-            from scipy.ndimage import maximum_filter1d
-
         order = self.order
         _, _, noise = self.tracker.follow(samples, first, stop)
         powers = power(FRAMING.spectra(samples, first - order, stop + order, self.tracker.gain))
-        envelope = maximum_filter1d(powers[:, USED_BINS], 2 * order + 1, axis=0)
+        envelope = moving_extreme(np.maximum, powers[:, USED_BINS], order)
         return envelope[order : order + stop - first], noise[:, USED_BINS]
 
     def map_rows(self, samples: np.ndarray, first: int, stop: int) -> dict[str, np.ndarray]:

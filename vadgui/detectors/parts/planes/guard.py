@@ -8,9 +8,8 @@ from vadgui.detectors.parts.bands import Bands
 from vadgui.detectors.parts.noise_model import profile_of
 from vadgui.dsp.blocks import Progress
 from vadgui.dsp.grid import FRAME_RATE
-from vadgui.dsp.sliding import moving_mean
+from vadgui.dsp.sliding import moving_extreme, moving_mean
 from vadgui.dsp.voicing import FRAMING, RATE, voicing
-from vadgui.imports import import_lock
 
 GUARD = Parameter(
     "guard", 1.5, 0.0, 3.0, stage="decide",
@@ -65,14 +64,11 @@ def voice_pull(signal: Signal, log_ratio: np.ndarray, pull: np.ndarray, progress
 
     The stronger a sound, the more voicing is asked of it: speech that strong would show its harmonics.
     """
-    with import_lock:
-        from scipy.ndimage import maximum_filter1d
-
     frames_in_step = FRAMING.hop * FRAME_RATE // RATE
     values = signal.shared("voicing", lambda: voicing(signal.samples, profile_of(signal).gain, progress))
-    nearby = maximum_filter1d(values, 2 * _VOICE_REACH_SECONDS * FRAME_RATE // frames_in_step + 1)
+    nearby = moving_extreme(np.maximum, values, _VOICE_REACH_SECONDS * FRAME_RATE // frames_in_step)
     found = nearby.take(np.arange(len(pull)) // frames_in_step, mode="clip")
-    strength = maximum_filter1d(log_ratio, 2 * _STRENGTH_REACH_SECONDS * FRAME_RATE + 1)
+    strength = moving_extreme(np.maximum, log_ratio, _STRENGTH_REACH_SECONDS * FRAME_RATE)
     asked = _CHANCE_VOICING + np.minimum(strength, _MOST_STRENGTH)
     voiceless = np.clip((asked - found) / _FULL_SHORTFALL, 0, 1)
     return (1 - voiceless) * pull + voiceless * _VOICELESS_PULL
