@@ -1,6 +1,8 @@
 """Settings of the interpreter that keep the GUI thread from waiting on background work."""
 
+import _imp
 import ctypes
+import functools
 import gc
 import os
 import platform
@@ -8,12 +10,14 @@ import sys
 import threading
 import time
 
+from PyQt6.QtCore import QCoreApplication, Qt, QTimer
 from threadpoolctl import threadpool_limits
 
 _SWITCH_SECONDS = 1e-5
 _SLOW_COLLECTION_SECONDS = 0.008
 _M_ARENA_MAX = -8
-_DRAWING_SECONDS, _LONGEST_PAUSE_SECONDS = 0.015, 0.08
+_LONGEST_CLAIM_SECONDS = 0.1
+_LULL_MS = 2
 
 
 class _Freezer:
@@ -36,24 +40,46 @@ class _Freezer:
 class _RightOfWay:
     """Importing and compiling are pure Python, and would take the lock after each of a lane's calls into Qt.
 
-    They report no progress, so they are paused from the garbage collector, which they set off all the time.
+    They report no progress, so they are paused from the garbage collector, which they set off all the time,
+    and before each module: loading onnxruntime's holds the lock for 50 ms in one piece.
     """
 
     def __init__(self) -> None:
         self._until = 0.0
 
+    @functools.cached_property
+    def _lull(self) -> QTimer:
+        timer = QTimer(QCoreApplication.instance())
+        timer.setSingleShot(True)
+        timer.setTimerType(Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(self._release)
+        return timer
+
     def claim(self) -> None:
-        """The GUI thread is about to draw."""
-        self._until = time.monotonic() + _DRAWING_SECONDS
+        """The GUI thread is about to work. The claim lasts until its event loop has a lull."""
+        self._until = time.monotonic() + _LONGEST_CLAIM_SECONDS
+        self._lull.start(_LULL_MS)
+
+    def _release(self) -> None:
+        self._until = 0.0
 
     def give(self) -> None:
-        """Pause this thread until the drawing is over, but not for long."""
-        deadline = time.monotonic() + _LONGEST_PAUSE_SECONDS
-        while (left := min(self._until, deadline) - time.monotonic()) > 0:
-            time.sleep(left)
+        """Pause this thread until the claim ends, but not for long."""
+        deadline = self._until
+        while time.monotonic() < min(self._until, deadline):  # a lock could deadlock with the collector
+            time.sleep(_LULL_MS / 1000)
 
-    def __call__(self, phase: str, _details: dict[str, int]) -> None:
-        if phase == "start" and threading.current_thread() is not threading.main_thread():
+    def before_collecting(self, phase: str, _details: dict[str, int]) -> None:
+        if phase == "start":
+            self._give_if_harmless()
+
+    def before_importing(self, event: str, _arguments: tuple[object, ...]) -> None:
+        if event == "import":
+            self._give_if_harmless()
+
+    def _give_if_harmless(self) -> None:
+        """The GUI thread needs the importers' lock too, to see which detectors are installed."""
+        if threading.current_thread() is not threading.main_thread() and not _imp.lock_held():
             self.give()
 
 
@@ -70,4 +96,5 @@ def favour_this_thread() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()
     gc.set_threshold(*gc.get_threshold()[:2], 1)  # frequent full collections are short ones
-    gc.callbacks.extend([right_of_way, _Freezer()])
+    gc.callbacks.extend([right_of_way.before_collecting, _Freezer()])
+    sys.addaudithook(right_of_way.before_importing)

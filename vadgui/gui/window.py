@@ -79,6 +79,7 @@ class Window(QMainWindow):
         self._may_close = False
         self.settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
         self.workspace = workspace = Workspace(Jobs(_Postbox().post, right_of_way.give), home)
+        workspace.runs.listed.connect(right_of_way.claim)  # a new detector's job starts before its lanes
         self.shell = shell = Shell(self, workspace, self.settings)
         self.lanes, file_menu = shell.lanes, shell.menus["File"]
         self.opening = OpeningCommands(shell)

@@ -1,6 +1,7 @@
 """Keeping the user's own detectors through quitting, crashes and projects that bring theirs."""
 
 from contextlib import suppress
+from functools import lru_cache
 
 from vadgui.detectors.configuration import Configuration
 from vadgui.detectors.contract import Detector
@@ -17,9 +18,15 @@ AT_FIRST = ("ltsv", "argarch")
 AS_LEFT = "Your detectors are as you left them"
 
 
+@lru_cache(maxsize=MOST_DETECTORS)
+def _default_of(detector: Detector) -> Configuration:
+    """Every run is compared with it at each move of a slider."""
+    return Configuration.preset(detector)
+
+
 def _copy_of(run: Run) -> Copy:
     detector = run.configuration.detector
-    is_default = run.configuration == Configuration.preset(detector)
+    is_default = run.configuration == _default_of(detector)
     title = "" if run.title == (detector.name or detector.id) else run.title
     return Copy(title, {} if is_default else run.configuration.settings, run.memory, run.configuration.model)
 

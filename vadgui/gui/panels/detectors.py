@@ -17,7 +17,6 @@ from vadgui.detectors.contract import Detector
 from vadgui.detectors.registry import START_WITH, detectors, family_of
 from vadgui.gui import theme
 from vadgui.gui.icons import swatch
-from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column, label, new_signal, present, show_ticks, soon, tip
 from vadgui.workspace.runs import Run
@@ -112,7 +111,6 @@ class DetectorsPanel(QWidget):
             self.list.addItem("") if self.list.count() < len(self._rows) else self.list.takeItem(0)
         self.list.clearSelection()
         for index, row in enumerate(self._rows):
-            right_of_way.claim()
             item = present(self.list.item(index))
             if isinstance(row, str):
                 self._show_heading(item, row)

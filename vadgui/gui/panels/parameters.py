@@ -9,7 +9,6 @@ from vadgui.detectors.configuration import Configuration, parameters_of, preset_
 from vadgui.detectors.parameters import TIDYING, Parameter, Value
 from vadgui.gui import theme
 from vadgui.gui.icons import swatch
-from vadgui.gui.responsiveness import right_of_way
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
 from vadgui.gui.widgets import button, choice, column, label, make_bold, present, row, soon
@@ -96,7 +95,6 @@ class ParametersPanel(QWidget):
             for heading, parameters in ((heading, each) for heading, each in groups.items() if each):
                 grid.addWidget(label(heading, faint=True), grid.rowCount(), 0, 1, 5)
                 for each in parameters:
-                    right_of_way.claim()  # a detector's first use is importing and compiling just now
                     self.controls[each.name] = controls = ParameterControls(each, grid)
                     controls.moved.connect(partial(self._adjust, run, each))
                     controls.finished.connect(self._runs.commit)
