@@ -14,6 +14,8 @@ _SHORTEST_SECONDS = 20
 _LONGEST_SECONDS = 60
 _LEAD_IN_SECONDS = 6
 """A preview's audio starts this much earlier, so that the detector's noise estimate can settle."""
+_LIVE_LEAD_IN_SECONDS = 1
+"""While recording, the newest sound matters most: all the rest leads in to it, and each second delays it."""
 _LEAD_OUT_SECONDS = 1
 
 
@@ -33,7 +35,7 @@ class PreviewRange:
             shown_from = max(shown_from, view.end - _LONGEST_SECONDS, 0)
         shown_from = round(shown_from, 2)  # onto the grid of 10 ms frames
         shown_seconds = min(max(view.span, _SHORTEST_SECONDS), _LONGEST_SECONDS)
-        start = max(shown_from - _LEAD_IN_SECONDS, 0)
+        start = max(shown_from - (_LIVE_LEAD_IN_SECONDS if live else _LEAD_IN_SECONDS), 0)
         end = min(shown_from + shown_seconds + _LEAD_OUT_SECONDS, duration)
         return cls(start, shown_from, end)
 

@@ -11,7 +11,7 @@ from vadgui.gui.microphone import Microphone
 from vadgui.gui.shell import Shell
 from vadgui.workspace.take import Take
 
-_FOLLOW_MS = 80
+_FOLLOW_MS = 110  # more often, and the redrawing would hold up the slower detectors
 _FOLDER_SETTING = "recordings"
 
 
