@@ -10,7 +10,7 @@ from vadgui.errors import VadguiError, describe
 from vadgui.project.limits import MOST_DETECTORS
 from vadgui.project.tuned import Change, Copy, Entries, Entry, TunedFile
 from vadgui.workspace.events import Event
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 AT_FIRST = ("ltsv", "argarch")

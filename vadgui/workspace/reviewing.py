@@ -9,7 +9,7 @@ from vadgui.labels import doubts, tier_edits
 from vadgui.labels.reference import Reference
 from vadgui.labels.segments import Segments
 from vadgui.workspace.outcome import Outcome
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 

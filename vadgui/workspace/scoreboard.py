@@ -14,7 +14,7 @@ from vadgui.scoring.metrics import METRICS, Figures, compare
 from vadgui.workspace.events import Event
 from vadgui.workspace.labels import Labels
 from vadgui.workspace.outcome import Outcome
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 SCOPES = {"whole": "Whole file", "selection": "Selection", "checked": "Checked ranges"}

@@ -14,7 +14,7 @@ from vadgui.explaining.inspection import Account, Proposal, frame_at
 from vadgui.explaining.truth import Truth
 from vadgui.workspace.events import Event
 from vadgui.workspace.inspections import LazyInspection
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.scoreboard import Scoreboard
 from vadgui.workspace.true_noise import true_noise
 from vadgui.workspace.workspace import Workspace

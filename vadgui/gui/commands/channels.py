@@ -12,7 +12,7 @@ from vadgui.labels.document import Document
 from vadgui.project.limits import MOST_TIERS
 from vadgui.workspace.label_file import LabelFileState
 from vadgui.workspace.outcome import Outcome
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 _ONE_TIER_EACH = "One tier for each channel"
 

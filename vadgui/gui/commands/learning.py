@@ -4,7 +4,7 @@ from vadgui.detectors.contract import Memory
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.workspace.reviewing import Reviewer
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 
 class LearningCommands:

@@ -11,7 +11,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import present
 from vadgui.labels.frame_scores import FrameScores
 from vadgui.labels.reading_scores import NO_TIMES, TIMES_MEAN, Timing, UnknownStep, read_scores
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 _FILTER = "Scores (*.txt *.csv *.tsv *.json *.npy *.frame)"
 

@@ -7,7 +7,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import menu_text, present
 from vadgui.labels.reference import Reference, by_energy_rule
 from vadgui.workspace.reviewing import Reviewer
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 _NO_LABELS = "No labels yet, so no scores. Start from a detector, or for clean speech from the energy rule."
 _BY_RUN = "Start from"

@@ -21,7 +21,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import button, choice, column, label, row, tip
 from vadgui.labels.writing import FORMATS
 from vadgui.notes import without_advice
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 _SPEECH_FORMATS = {"": "Not written", ".wav": "32-bit float WAV", ".flac": "FLAC", ".ogg": "Ogg Vorbis"}
 

@@ -19,7 +19,7 @@ from vadgui.gui.widgets import column, present
 from vadgui.scoring.error_map import ErrorMap, error_map
 from vadgui.scoring.metrics import METRICS, percent
 from vadgui.scoring.tuning import undefined_text
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
 _FRAME_COLOUR = "#ff3b30"

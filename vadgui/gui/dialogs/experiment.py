@@ -17,7 +17,7 @@ from vadgui.gui.widgets import choice, label, present, row, show_ticks
 from vadgui.labels.segments import Segments
 from vadgui.scoring.cases import Case
 from vadgui.scoring.metrics import METRICS
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
 Material = Callable[[Progress], tuple[list[Case], list[str]]]

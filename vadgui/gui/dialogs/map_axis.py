@@ -7,7 +7,7 @@ from vadgui.detectors.parameters import AUTO, Parameter, Value
 from vadgui.errors import VadguiError
 from vadgui.gui.widgets import choice, label, present, row, tip
 from vadgui.scoring.error_map import range_around, steps_between
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 _STEPS = 9
 

@@ -10,7 +10,7 @@ from vadgui.dsp.blocks import Progress
 from vadgui.gui.dialogs.experiment import Experiment
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column, label, present, row
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
 _ABOUT = (

@@ -13,7 +13,7 @@ from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column, label, present
 from vadgui.scoring.metrics import METRICS, percent
 from vadgui.scoring.tuning import TRIALS, Tuned, tune
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.scoreboard import Scoreboard
 
 

@@ -10,7 +10,7 @@ from vadgui.errors import describe
 from vadgui.explaining.inspection import maps_of
 from vadgui.gui.widgets import new_signal
 from vadgui.workspace.map_values import MapView, view_of_map
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 ALL_MAPS = "maps"

@@ -19,7 +19,7 @@ from vadgui.gui.lanes.map_feed import MapFeed, has_truth, map_key, shows_map, sh
 from vadgui.gui.lanes.run_lane import DIM_AFTER_MS, RunLane
 from vadgui.gui.lanes.spectrogram import colour_table, top_hz
 from vadgui.workspace.map_values import SHADES, Field, MapView, Scale
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.true_noise import SMOOTHING_SECONDS
 from vadgui.workspace.workspace import Workspace
 

@@ -12,7 +12,7 @@ from vadgui.gui.lanes.lane import Lane
 from vadgui.gui.widgets import tip
 from vadgui.notes import without_model_note
 from vadgui.workspace.outcome import Outcome
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 DIM_AFTER_MS = 200

@@ -22,7 +22,7 @@ from vadgui.gui.lanes.verdicts import ExtraVerdicts, PinnedVerdicts, RunVerdicts
 from vadgui.gui.lanes.waveform import Waveform
 from vadgui.gui.widgets import clock, column, new_signal, present, soon
 from vadgui.labels.document import Tier
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 _ROOM_FOR_A_PLOT = 68

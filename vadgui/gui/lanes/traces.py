@@ -14,7 +14,7 @@ from vadgui.gui.lanes.canvas import Axis, Canvas
 from vadgui.gui.lanes.lane import GRIP, Drag
 from vadgui.gui.lanes.run_lane import RunLane
 from vadgui.workspace.outcome import Curve, Plot
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 

@@ -9,7 +9,7 @@ from vadgui.gui.lanes.run_lane import RunLane
 from vadgui.gui.widgets import present
 from vadgui.labels.segments import Segments
 from vadgui.project.stored import ExtraLane
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 from vadgui.workspace.workspace import Workspace
 
 

@@ -19,7 +19,7 @@ from vadgui.gui import theme
 from vadgui.gui.icons import swatch
 from vadgui.gui.shell import Shell
 from vadgui.gui.widgets import column, label, new_signal, present, show_ticks, soon, tip
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 FAMILIES = {
     "fitted": ("Ours", "Fitted to labelled recordings, for accuracy."),

@@ -12,7 +12,7 @@ from vadgui.gui.icons import swatch
 from vadgui.gui.shell import Shell
 from vadgui.gui.slider import ParameterControls, parameter_grid
 from vadgui.gui.widgets import button, choice, column, label, make_bold, present, row, soon
-from vadgui.workspace.runs import Run
+from vadgui.workspace.run import Run
 
 
 class ParametersPanel(QWidget):
