@@ -1,12 +1,10 @@
 """The default sound input. `microphone_process.py` holds the device and writes the file."""
 
-import json
-import sys
 from pathlib import Path
 
-from PyQt6.QtCore import QObject, QProcess, QTimer
+from PyQt6.QtCore import QObject, QTimer
 
-from vadgui.gui.sound_device import lacks_library
+from vadgui.gui.sound_child import SoundChild, lacks_library
 from vadgui.workspace.events import Event
 
 _PROGRAM = Path(__file__).with_name("microphone_process.py")
@@ -41,8 +39,7 @@ class Microphone(QObject):
         self._path = Path()
         self._stopping = False
         self._problem = ""
-        self._process = QProcess(self)
-        self._process.setStandardErrorFile(QProcess.nullDevice())
+        self._process = SoundChild(self)
         self._process.readyReadStandardOutput.connect(self._receive)
         self._process.stateChanged.connect(self._follow_process)
         self._patience = QTimer(self)
@@ -51,7 +48,7 @@ class Microphone(QObject):
 
     @property
     def running(self) -> bool:
-        return self._process.state() != QProcess.ProcessState.NotRunning
+        return self._process.running
 
     def start(self, path: Path) -> None:
         """Record into a file that does not exist yet."""
@@ -59,7 +56,7 @@ class Microphone(QObject):
         self._stopping = False
         self._problem = ""
         self._patience.start(_OPENING_MS)
-        self._process.start(sys.executable, ["-P", str(_PROGRAM), str(path)])
+        self._process.launch(_PROGRAM, str(path))
 
     def stop(self) -> None:
         if self.running and not self._stopping:
@@ -76,11 +73,7 @@ class Microphone(QObject):
             self._process.waitForFinished(_EXIT_MS)
 
     def _receive(self) -> None:
-        while self._process.canReadLine():
-            line = self._process.readLine().data()
-            if not line.startswith(b'["'):  # a library's own output
-                continue
-            word, *values = json.loads(line)
+        for word, *values in self._process.reports():
             if word == "failed":
                 self._problem = _explained(values[0], values[1], self._path)
             elif not self._stopping:

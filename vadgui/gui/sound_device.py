@@ -6,13 +6,12 @@ starts a new one, which sees the devices as they are then.
 
 import base64
 import json
-import sys
 from pathlib import Path
 
 import numpy as np
-from PyQt6.QtCore import QObject, QProcess, QTimer
+from PyQt6.QtCore import QObject, QTimer
 
-from vadgui.installing import library_command
+from vadgui.gui.sound_child import SoundChild, lacks_library
 from vadgui.workspace.events import Event
 
 _PROGRAM = Path(__file__).with_name("sound_process.py")
@@ -22,12 +21,6 @@ _TICK_MS = 100
 _OPENING_TICKS = 150
 _STALLED_TICKS = 30  # a wireless loudspeaker may take two seconds to wake
 _EXIT_MS = 1000
-
-
-def lacks_library(activity: str, detail: str) -> str:
-    """The message for a sound process that cannot import Qt's multimedia."""
-    advice = f" To get it: {library_command(['pulse'])}" if sys.platform == "linux" else ""
-    return f"{activity} needs a library that is missing: {detail}.{advice}"
 
 
 def _explained(reason: str, detail: str) -> str:
@@ -53,7 +46,7 @@ class SoundDevice(QObject):
         self.wants = Event()
         self.failed = Event()
         self.is_open = False
-        self._process: QProcess | None = None
+        self._process: SoundChild | None = None
         self._stream = 0
         self._buffer_seconds = 0.0
         self._may_be_stale = False
@@ -67,10 +60,9 @@ class SoundDevice(QObject):
         # A process from an earlier stream starts sooner, but may have lost the device since.
         self._may_be_stale = self._process is not None
         if self._process is None:
-            self._process = QProcess(self)
-            self._process.setStandardErrorFile(QProcess.nullDevice())
+            self._process = SoundChild(self)
             self._process.readyReadStandardOutput.connect(self._receive)
-            self._process.start(sys.executable, ["-P", str(_PROGRAM)])
+            self._process.launch(_PROGRAM)
         self.is_open = True
         self._stream += 1
         self._buffer_seconds = buffer_seconds
@@ -108,15 +100,14 @@ class SoundDevice(QObject):
             process.deleteLater()
 
     def _send(self, word: str, *values: str | float) -> None:
-        if self._process is not None and self._process.state() != QProcess.ProcessState.NotRunning:
+        if self._process is not None and self._process.running:
             self._process.write(json.dumps([word, self._stream, *values]).encode() + b"\n")
 
     def _receive(self) -> None:
-        while self._process is not None and self._process.canReadLine():
-            line = self._process.readLine().data()
-            if not line.startswith(b'["'):  # a library's own output
-                continue
-            word, stream, *values = json.loads(line)
+        process = self._process
+        for word, stream, *values in process.reports() if process else ():
+            if process is not self._process:  # dropped over an earlier report
+                return
             if word == "failed":
                 self._fail(*values)
             elif self.is_open and stream == self._stream:
@@ -127,7 +118,7 @@ class SoundDevice(QObject):
 
     def _watch(self) -> None:
         self._ticks_left -= 1
-        ended = self._process is None or self._process.state() == QProcess.ProcessState.NotRunning
+        ended = self._process is None or not self._process.running
         if ended or self._ticks_left <= 0:
             self._fail("lost", "")
 
