@@ -2,7 +2,7 @@
 
 It needs torch and Silero. CORPUS has `fitting/` (with its `index.csv`), `speech/`, `noise/` and `wild/`.
 PACKAGES has a folder for each Debian package below, from `apt-get download NAME; dpkg -x NAME_*.deb NAME`.
-WORK gets the decoded sources (1.1 GB) and a checkpoint, from which a stopped run goes on.
+WORK gets the decoded sources (1.1 GB), the scenes (6 GB) and a checkpoint, from which a stopped run goes on.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from scripts.neural.sources import PACKAGES
 from scripts.neural.training import train
 from vadgui.files import RESOURCES
 
-STEPS = 20000
+STEPS = 17000
 
 
 def main() -> None:

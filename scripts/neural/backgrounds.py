@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+from scipy import signal
 
 from scripts.neural import effects
 from scripts.neural.effects import Random, colouring, filtered, gain, log_uniform, pick, unit, weighted, white
@@ -71,6 +72,13 @@ def white_noise(_library: Library, count: int, random: Random) -> np.ndarray:
 
 def steady_noise(_library: Library, count: int, random: Random) -> np.ndarray:
     return filtered(white(count, random), colouring(random.uniform(0, 6), random, random.uniform(-7, 1)))
+
+
+def speech_shaped(library: Library, count: int, random: Random) -> np.ndarray:
+    """Steady, with the mean spectrum of an utterance, so that no band is left free for the speech."""
+    hertz, powers = signal.welch(any_utterance(library, random).samples.astype(np.float32), RATE)
+    octaves = np.interp(effects.OCTAVES_HZ, hertz, 10 * np.log10(powers + 1e-9))
+    return filtered(white(count, random), octaves - octaves.max() + colouring(1.5, random))
 
 
 def drifting_noise(library: Library, count: int, random: Random) -> np.ndarray:
@@ -166,6 +174,27 @@ def clatter(library: Library, count: int, random: Random) -> np.ndarray:
     return _placed(sound, library, random, room_share=0.5)
 
 
+def puffs(_library: Library, count: int, random: Random) -> np.ndarray:
+    """Made-up breath or wind on the microphone, and handling."""
+
+    def puff() -> np.ndarray:
+        frames = int(log_uniform(8, 160, random))
+        low_pass = signal.butter(pick([1, 2], random), log_uniform(30, 250, random), fs=RATE, output="sos")
+        sound = unit(signal.sosfilt(low_pass, white(frames * HOP, random)))
+        swell = np.sin(np.pi * np.linspace(0, 1, frames) ** log_uniform(0.3, 1.2, random)).clip(0)
+        return effects.with_frame_gains(sound, swell * np.exp(effects.wandering(frames, 6, random) / 2))
+
+    return _scattered(puff, log_uniform(0.1, 0.8, random), count, random)
+
+
+def meeting_room(library: Library, count: int, random: Random) -> np.ndarray:
+    """What is heard between the turns of a meeting."""
+    quiet = [clip.samples.reshape(-1, HOP)[clip.labels[:, 0] == 0] for clip in library.all_of("meeting")]
+    speed = log_uniform(0.75, 1.3, random)
+    sound = _looped(np.concatenate(quiet).ravel(), int(count * speed) + HOP, random)
+    return filtered(effects.at_speed(sound, speed)[:count], colouring(3, random))
+
+
 def _in_a_row(draw: Callable[[], np.ndarray], count: int, random: Random) -> np.ndarray:
     """One after another, with pauses like those of talk."""
     mean_pause = RATE * log_uniform(0.02, 0.8, random)
@@ -212,16 +241,24 @@ def cries(library: Library, count: int, random: Random) -> np.ndarray:
     return _placed(_in_a_row(cry, count, random), library, random, room_share=0.5)
 
 
+def _talking_on(library: Library, count: int, random: Random) -> np.ndarray:
+    """One voice, from one utterance to the next."""
+    voice, pieces = library.groups[any_utterance(library, random).group], []
+    while sum(map(len, pieces)) <= count:
+        clip = pick(voice, random)
+        spoken = np.flatnonzero(clip.labels[:, 0])
+        pieces.append(unit(clip.samples[spoken[0] * HOP : (spoken[-1] + 1) * HOP].astype(np.float32)))
+    return _looped(np.concatenate(pieces), count, random)
+
+
 def babble(library: Library, count: int, random: Random) -> np.ndarray:
     """So many talkers that none stands out."""
     speed = log_uniform(0.85, 1.15, random)
     crowd = np.zeros(int(count * speed) + HOP, np.float32)
+    deviation_db = random.uniform(0, 2.5)
     for _ in range(int(log_uniform(7, 28, random))):
-        clip = any_utterance(library, random)
-        spoken = np.flatnonzero(clip.labels[:, 0])
-        samples = clip.samples[spoken[0] * HOP : (spoken[-1] + 1) * HOP]
-        crowd += unit(_looped(samples, len(crowd), random).astype(np.float32)) * gain(random.normal(0, 1.5))
-    room = effects.room_response(library, random, -20) if random.random() < 0.7 else None
+        crowd += _talking_on(library, len(crowd), random) * gain(random.normal(0, deviation_db))
+    room = effects.room_response(library, random, -20) if random.random() < 0.55 else None
     return filtered(effects.at_speed(crowd, speed)[:count], colouring(2, random), room)
 
 
@@ -239,16 +276,18 @@ def ambience(library: Library, count: int, random: Random) -> np.ndarray:
 
 
 SHARES: dict[Maker, float] = {
-    white_noise: 0.07,
-    steady_noise: 0.09,
-    drifting_noise: 0.07,
-    engine: 0.11,
-    recorded: 0.17,
-    ambience: 0.07,
-    music: 0.22,
+    white_noise: 0.06,
+    steady_noise: 0.06,
+    speech_shaped: 0.05,
+    drifting_noise: 0.05,
+    engine: 0.1,
+    recorded: 0.14,
+    ambience: 0.06,
+    meeting_room: 0.03,
+    music: 0.21,
     melody: 0.02,
-    events: 0.05,
+    events: 0.04,
     clatter: 0.02,
-    babble: 0.05,
-    cafe: 0.08,
+    babble: 0.09,
+    cafe: 0.07,
 }

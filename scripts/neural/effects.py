@@ -17,7 +17,7 @@ from scripts.neural.library import HOP, RATE, Library
 
 Random = np.random.Generator
 Item = TypeVar("Item")
-_OCTAVES_HZ = np.r_[0, np.geomspace(31.25, RATE / 2, 9)]
+OCTAVES_HZ = np.r_[0, np.geomspace(31.25, RATE / 2, 9)]
 _LONGEST_RESPONSE = RATE
 _REAL_ROOM_SHARE = 0.25
 _TELEPHONE_RATE = 8000
@@ -74,15 +74,15 @@ def with_frame_gains(samples: np.ndarray, gains: np.ndarray) -> np.ndarray:
 
 
 def colouring(step_db: float, random: Random, slope_db: float = 0) -> np.ndarray:
-    """Gains in dB at `_OCTAVES_HZ`, which take a random step at each octave."""
-    decibels = np.cumsum(random.normal(slope_db, step_db, len(_OCTAVES_HZ)))
+    """Gains in dB at `OCTAVES_HZ`, which take a random step at each octave."""
+    decibels = np.cumsum(random.normal(slope_db, step_db, len(OCTAVES_HZ)))
     return decibels - decibels.max()
 
 
 def filtered(samples: np.ndarray, colour_db: np.ndarray, room: np.ndarray | None = None) -> np.ndarray:
     """Coloured without delay, and then heard in the room."""
     half = 256
-    gains = 10 ** (np.interp(fft.rfftfreq(2 * half, 1 / RATE), _OCTAVES_HZ, colour_db) / 20)
+    gains = 10 ** (np.interp(fft.rfftfreq(2 * half, 1 / RATE), OCTAVES_HZ, colour_db) / 20)
     response = (np.roll(fft.irfft(gains), half) * np.hanning(2 * half)).astype(np.float32)
     if room is not None:
         response = signal.fftconvolve(response, room)

@@ -4,8 +4,15 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from vadgui.dsp.mel import BANDS, VIEWS
-from vadgui.dsp.spectral_network import CONTEXT_DILATIONS, DETAIL_DILATIONS, FRAMES_A_ROW, SPECTRAL_LAYERS
+from vadgui.dsp.mel import BANDS, GROUPS, SWELLS, VIEWS
+from vadgui.dsp.spectral_network import (
+    COMPARING_REACH,
+    CONTEXT_DILATIONS,
+    DETAIL_DILATIONS,
+    FRAMES_A_ROW,
+    LEAST_VARIANCE,
+    SPECTRAL_LAYERS,
+)
 
 _SPECTRAL_CHANNELS = (16, 32, 32)
 _DETAIL_CHANNELS = 64
@@ -33,6 +40,14 @@ def _through(rows: Tensor, layers: nn.ModuleList, dilations: tuple[int, ...]) ->
     return rows
 
 
+def _comparison(pairs: Tensor) -> Tensor:
+    steps = torch.arange(pairs.shape[1])
+    near = ((steps[:, None] - steps).abs() <= COMPARING_REACH).float()
+    mean, mean_square = (near / near.sum(1, keepdim=True) @ torch.cat([pairs, pairs**2], 2)).chunk(2, 2)
+    deviation = ((mean_square - mean**2).relu() + LEAST_VARIANCE).sqrt()
+    return torch.cat([mean, (pairs - mean) / deviation], 2)
+
+
 class Model(nn.Module):
     """Every layer keeps its weights as a matrix, which is what both Muon and the shipped code take."""
 
@@ -46,14 +61,17 @@ class Model(nn.Module):
         bands = BANDS >> len(SPECTRAL_LAYERS)
         self.projection = _linear(bands * _SPECTRAL_CHANNELS[-1], _DETAIL_CHANNELS)
         self.early = _residuals(_DETAIL_CHANNELS, DETAIL_DILATIONS)
-        self.down = _linear(2 * _DETAIL_CHANNELS, _CONTEXT_CHANNELS)
-        self.context = _residuals(_CONTEXT_CHANNELS, CONTEXT_DILATIONS)
+        self.down = _linear(2 * _DETAIL_CHANNELS + GROUPS * SWELLS, _CONTEXT_CHANNELS)
+        self.context = nn.ModuleList(_residuals(_CONTEXT_CHANNELS, each) for each in CONTEXT_DILATIONS)
+        self.comparing = nn.ModuleList(
+            _linear(2 * _CONTEXT_CHANNELS, _CONTEXT_CHANNELS, _RESIDUAL_SCALE) for _ in CONTEXT_DILATIONS[1:]
+        )
         self.up = _linear(_CONTEXT_CHANNELS, 2 * _DETAIL_CHANNELS, _RESIDUAL_SCALE)
         self.late = _residuals(_DETAIL_CHANNELS, DETAIL_DILATIONS)
         self.output = _linear(_DETAIL_CHANNELS, FRAMES_A_ROW * _STYLES, 0.1)
 
-    def forward(self, views: Tensor) -> Tensor:
-        """From (clips, frames, bands, views) to log odds of shape (clips, frames, styles)."""
+    def forward(self, views: Tensor, swells: Tensor) -> Tensor:
+        """From each clip's views and swells to log odds of shape (clips, frames, styles)."""
         clips, frames = views.shape[:2]
         image = views.permute(0, 3, 1, 2)
         for layer, shape in zip(self.spectral, SPECTRAL_LAYERS, strict=True):
@@ -61,8 +79,12 @@ class Model(nn.Module):
             image = functional.conv2d(image, kernel, layer.bias, (shape.row_stride, 2), padding=1).relu_()
         rows = torch.relu(self.projection(image.permute(0, 2, 3, 1).flatten(2)))
         rows = _through(rows, self.early, DETAIL_DILATIONS)
-        pairs = torch.relu(self.down(rows.reshape(clips, -1, 2 * _DETAIL_CHANNELS)))
-        pairs = _through(pairs, self.context, CONTEXT_DILATIONS)
+        pairs = torch.cat([rows.reshape(clips, -1, 2 * _DETAIL_CHANNELS), swells.flatten(2)], 2)
+        pairs = torch.relu(self.down(pairs))
+        for stage, dilations in enumerate(CONTEXT_DILATIONS):
+            if stage:
+                pairs = torch.relu(pairs + self.comparing[stage - 1](_comparison(pairs)))
+            pairs = _through(pairs, self.context[stage], dilations)
         rows = torch.relu(rows + self.up(pairs).view(rows.shape))
         rows = _through(rows, self.late, DETAIL_DILATIONS)
         return self.output(rows).view(clips, frames, _STYLES)

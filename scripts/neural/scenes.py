@@ -9,13 +9,15 @@ from scripts.neural.effects import Random, gain, pick, unit, weighted
 from scripts.neural.library import HOP, Library
 from scripts.neural.talk import Talk, talk, turns_of
 
-_KIND_SHARES = {"talk": 0.82, "meeting": 0.04, "no speech": 0.14}
+_KIND_SHARES = {"talk": 0.73, "remarks": 0.11, "meeting": 0.04, "no speech": 0.12}
 _SNR_SHARES = {(-15, -3): 0.22, (-5, 8): 0.33, (5, 22): 0.23, (20, 50): 0.19, (200, 200): 0.03}  # by dB
-_LEAST_BABBLE_SNR_DB = -5  # below it, nobody could say which talker is meant
+_LEAST_BABBLE_SNR_DB = -9  # below it, nobody could say which talker is meant
 _SECOND_BACKGROUND_SHARE = 0.2
 _CHANGE_SHARE = 0.08  # the background starts or stops somewhere
 _EVENTS_SHARE = 0.3
 _EVENTS_SNR_DB = (-6, 28)
+_PUFFS_SHARE = 0.08
+_PUFFS_SNR_DB = (-12, 20)
 _DIGITAL_SILENCE_SHARE = 0.04
 _CHANNEL_SHARES = {
     effects.compressed: 0.08,
@@ -27,8 +29,8 @@ _CHANNEL_SHARES = {
     effects.quantised: 0.02,
 }
 _DECOY_SHARES = {
-    backgrounds.calls: 0.55,
-    backgrounds.music: 0.25,
+    backgrounds.calls: 0.45,
+    backgrounds.music: 0.35,
     backgrounds.cries: 0.08,
     backgrounds.recorded: 0.08,
     backgrounds.melody: 0.04,
@@ -65,7 +67,7 @@ def _foreground(library: Library, frames: int, random: Random) -> Scene:
     if kind == "meeting":
         spoken, turns = _meeting(library, frames, random)
     else:
-        spoken = talk(library, frames, random)
+        spoken = talk(library, frames, random, sparse=kind == "remarks")
         turns = turns_of(spoken.words)
     if not spoken.words.any():
         return Scene(unit(spoken.samples) / 10, spoken.soft_words, turns)
@@ -91,6 +93,8 @@ def _background(library: Library, frames: int, random: Random) -> np.ndarray:
     if random.random() < _EVENTS_SHARE:
         events = pick([backgrounds.events, backgrounds.events, backgrounds.clatter], random)
         sound += unit(events(library, count, random)) * gain(-random.uniform(*_EVENTS_SNR_DB))
+    if random.random() < _PUFFS_SHARE:
+        sound += unit(backgrounds.puffs(library, count, random)) * gain(-random.uniform(*_PUFFS_SNR_DB))
     return sound
 
 

@@ -13,11 +13,10 @@ from pathlib import Path
 PARTS = ("training", "stacking", "test")
 _HELD_OUT_PERCENT = 12  # for each of the last two
 MEETINGS = {
-    "training": ("trn00", "trn01", "trn02", "trn04"),
+    "training": ("trn00", "trn01", "trn02", "trn04", "trn03"),
     "stacking": ("trn05", "trn06"),
     "test": ("sample", "trn07", "trn08", "trn09"),
 }
-"""trn03 is in none, since its speakers are those of trn00."""
 _TRAINING_NOISES = ("aircraft-cabin", "cafe", "office", "street")
 _TEST_HELICOPTER = "172649"  # the Freesound number of noise/helicopter.flac, which ESC-10 has too
 _VOICE_SECONDS = 0.3  # a sound in which two detectors find this much speech may hold a voice

@@ -20,6 +20,7 @@ COLLECTION_SHARES = {
     "words": 0.11,
 }
 _MEAN_PAUSE_SHARES = {0.0: 0.1, 0.15: 0.18, 0.4: 0.27, 0.9: 0.25, 2.0: 0.14, 5.0: 0.06}  # by seconds
+_SPARSE_PAUSE = (1.0, 3.5)  # seconds
 _SPEED = (0.78, 1.22)
 _WHISPER_SHARE = 0.025
 _ROOM_SHARE = 0.4
@@ -27,9 +28,10 @@ _OVERLAP_SHARE = 0.15
 _FRAGMENT_SHARE = 0.15  # cut anywhere, as a "yes" or a broken-off word
 # In frames.
 _LEAST_PIECE = 25
+_SPARSE_PIECE = 15
 _MOST_MARGIN = 30  # of an utterance's own background around a piece
 _FADE = 2
-_TURN_PAUSES = (50, 90, 140)  # what different people bridge within a turn
+_TURN_PAUSES = (50, 100, 160)  # what different people bridge within a turn
 _TURN_PADDINGS = (2, 6, 12)
 
 
@@ -95,8 +97,8 @@ def _heard(track: np.ndarray, in_a_room: bool, library: Library, random: Random)
     return effects.unit(track) * power**0.5
 
 
-def talk(library: Library, frames: int, random: Random) -> Talk:
-    """It may begin and end in the middle of a word."""
+def talk(library: Library, frames: int, random: Random, sparse: bool = False) -> Talk:
+    """It may begin and end in the middle of a word. `sparse` talk is a word or two now and then."""
     people = weighted({1: 0.6, 2: 0.3, 3: 0.1}, random)
     voices = [library.groups[any_utterance(library, random).group] for _ in range(people)]
     speeds = [effects.log_uniform(*_SPEED, random) for _ in voices]
@@ -104,6 +106,8 @@ def talk(library: Library, frames: int, random: Random) -> Talk:
     deviation_db = random.uniform(0, 5)
     mean_pause = FRAME_RATE * weighted(_MEAN_PAUSE_SHARES, random)
     mean_piece = effects.log_uniform(80, 600, random)
+    if sparse:
+        mean_pause, mean_piece = FRAME_RATE * random.uniform(*_SPARSE_PAUSE), _SPARSE_PIECE
     tracks = np.zeros((people, frames * HOP), np.float32)
     labels = np.zeros((frames, 2), np.float32)
     place = int(random.exponential(mean_pause + 20)) - random.integers(120)

@@ -1,4 +1,4 @@
-"""Mel band powers of 16 kHz audio, and three views of them that do not depend on the level."""
+"""Mel band powers of 16 kHz audio, and views of them that do not depend on the level."""
 
 import functools
 from dataclasses import dataclass
@@ -7,12 +7,14 @@ import numpy as np
 
 from vadgui.dsp.blocks import Progress, quietly, sample_blocks
 from vadgui.dsp.framing import Framing, power
-from vadgui.imports import import_lock
+from vadgui.dsp.sliding import moving_extreme, moving_mean
 
 RATE = 16000
 FRAMING = Framing(length=512, hop=160, dft_size=512)
 BANDS = 64
 VIEWS = 3
+GROUP_BANDS = 8
+GROUPS = BANDS // GROUP_BANDS
 STEP = 8
 """The surroundings of a frame are measured once for this many frames."""
 _LOWEST_HZ = 40  # the bands then leave out the two DFT bins that a DC offset reaches
@@ -26,7 +28,13 @@ _MEAN_REACH = 32
 _SMOOTHING_REACH = 1
 _FLOOR_REACH = 20
 _DEPTH = 1e-6  # nothing is told apart more than 60 dB below the surrounding level
-REACH = 2 * _MEAN_REACH * STEP
+_SWELL_REACHES = (1, 3, 7)  # a syllable, a word and a phrase
+_USUAL_REACH = 64
+_LEAST_SPREAD = 0.01
+_EXCESS_KNEE = 0.2
+SWELLS = 3 * len(_SWELL_REACHES)
+"""Of each group."""
+REACH = (_MEAN_REACH + max(_SWELL_REACHES) + _USUAL_REACH) * STEP
 """How many frames to either side a `Spectrum` looks."""
 
 
@@ -71,22 +79,19 @@ class Spectrum:
     """M: the band's mean log power in those 5 s."""
     log_floor: np.ndarray
     """ln F: the band's least mean log power over 0.24 s in the surrounding 3 s."""
+    group_logs: np.ndarray
+    """The mean log power of each group of bands; shape (steps, groups)."""
 
     @classmethod
     def of(cls, powers: np.ndarray) -> "Spectrum":
         """From (frames, bands), with whole steps of frames. The surroundings are mirrored at the ends."""
-        with import_lock:
-            from scipy.ndimage import minimum_filter1d, uniform_filter1d
-
-        def around(values: np.ndarray, reach: int) -> np.ndarray:
-            return uniform_filter1d(values, 2 * reach + 1, axis=0)
-
         in_steps = powers.reshape(-1, STEP, BANDS)
         step_powers = in_steps.mean(axis=1, keepdims=True) + SILENCE
-        level = np.maximum(around(step_powers.mean(axis=2, keepdims=True), _MEAN_REACH), SILENCE)
+        level = np.maximum(moving_mean(step_powers.mean(axis=2, keepdims=True), _MEAN_REACH), SILENCE)
         logs = np.log(step_powers + _DEPTH * level)
-        log_floor = minimum_filter1d(around(logs, _SMOOTHING_REACH), 2 * _FLOOR_REACH + 1, axis=0)
-        return cls(in_steps, level, around(logs, _MEAN_REACH), log_floor)
+        log_floor = moving_extreme(np.minimum, moving_mean(logs, _SMOOTHING_REACH), _FLOOR_REACH)
+        group_logs = logs.reshape(-1, GROUPS, GROUP_BANDS).mean(axis=2, dtype=float)
+        return cls(in_steps, level, moving_mean(logs, _MEAN_REACH), log_floor, group_logs)
 
     def __len__(self) -> int:
         """In steps."""
@@ -106,3 +111,25 @@ class Spectrum:
         change = (logs - self.mean_log[first:stop]) / 2
         prominence = np.log(1 + powers * np.exp(-self.log_floor[first:stop])) / 2 - 1
         return np.stack([shape, change, prominence], axis=-1).reshape(-1, BANDS, VIEWS)
+
+    def swells(self) -> np.ndarray:
+        """Slow rises of each group's level, which show speech that is too weak to show in any one frame.
+
+        With x its log power smoothed over 0.24, 0.56 or 1.2 s, and m, s and x0 the mean, the spread and the
+        least of x in the surrounding 10 s: (x - m) / s, asinh((x - x0) / 0.2) / 2 - 1 and (ln s + 1) / 2.
+        The shape is (steps, groups, swells).
+        """
+        smooth = np.stack([moving_mean(self.group_logs, reach) for reach in _SWELL_REACHES], axis=-1)
+        mean = moving_mean(smooth, _USUAL_REACH)
+        spread = np.sqrt(moving_mean(smooth**2, _USUAL_REACH) - mean**2 + _LEAST_SPREAD**2)
+        excess = np.arcsinh((smooth - moving_extreme(np.minimum, smooth, _USUAL_REACH)) / _EXCESS_KNEE)
+        kinds = [(smooth - mean) / spread, excess / 2 - 1, (np.log(spread) + 1) / 2]
+        return np.concatenate(kinds, axis=-1, dtype=np.float32)
+
+
+def hide(views: np.ndarray, swells: np.ndarray, bands: slice) -> None:
+    """Set those bands' views to 0, and the swells of each group that has most of its bands among them."""
+    hidden = np.zeros(BANDS, bool)
+    hidden[bands] = True
+    views[:, hidden] = 0
+    swells[:, hidden.reshape(GROUPS, GROUP_BANDS).mean(axis=1) > 0.5] = 0

@@ -1,7 +1,8 @@
 """The convolutional network of `neural`, from views of the mel spectrum to log odds of speech.
 
 Three convolutions over time and frequency give a row every 40 ms. Residual three-tap layers work on the rows,
-then on pairs of rows for context, then on the rows again. Every layer sees zeros beyond the ends.
+then on pairs of rows for context, then on the rows again. They see zeros beyond the ends. The pairs also take
+the spectrum's swells, and are twice compared with those of the surrounding 8 s.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import numpy as np
 
 from vadgui.dsp.jit import kernel
 from vadgui.dsp.mel import STEP
+from vadgui.dsp.sliding import window_sums
 
 
 class KernelShape(NamedTuple):
@@ -24,12 +26,16 @@ class KernelShape(NamedTuple):
 
 SPECTRAL_LAYERS = (KernelShape(4, 4, 2), KernelShape(4, 3, 2), KernelShape(3, 3, 1))
 DETAIL_DILATIONS = (1, 2)
-CONTEXT_DILATIONS = (1, 2, 4, 8, 16, 3)
+CONTEXT_DILATIONS = ((1, 2), (4, 8), (16, 3))
+"""A comparison lies between each of these stages and the next."""
+COMPARING_REACH = 48  # steps
+LEAST_VARIANCE = 0.01
 FRAMES_A_ROW = 4
 ROWS_A_STEP = STEP // FRAMES_A_ROW
 SPECTRAL_REACH = 1
 """How many steps of 80 ms to either side can change a row."""
-CONTEXT_REACH = sum(DETAIL_DILATIONS) + sum(CONTEXT_DILATIONS) + 1
+_COMPARISONS = len(CONTEXT_DILATIONS) - 1
+CONTEXT_REACH = sum(DETAIL_DILATIONS) + sum(map(sum, CONTEXT_DILATIONS)) + _COMPARISONS * COMPARING_REACH + 1
 """How many steps of rows to either side can change a feature."""
 
 
@@ -60,6 +66,15 @@ def _rectified(values: np.ndarray, bias: np.ndarray) -> np.ndarray:
         for column in range(len(bias)):
             values[row, column] = max(values[row, column] + bias[column], np.float32(0))
     return values
+
+
+def _comparison(pairs: np.ndarray) -> np.ndarray:
+    """Each channel's mean within `COMPARING_REACH`, and its distance from that mean in deviations."""
+    powers = np.hstack([np.ones((len(pairs), 1), np.float32), pairs, pairs**2])
+    sums = window_sums(np.pad(powers, ((COMPARING_REACH, COMPARING_REACH), (0, 0))), 2 * COMPARING_REACH + 1)
+    mean, mean_square = np.split(sums[:, 1:] / sums[:, :1], 2, axis=1)
+    deviation = np.sqrt(np.maximum(mean_square - mean**2, 0) + LEAST_VARIANCE)
+    return np.hstack([mean, (pairs - mean) / deviation])
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,12 +116,16 @@ class SpectralNetwork:
             image = outputs.reshape(len(image) // shape.row_stride, image.shape[1] // 2, -1)
         return self._layer("projection", image.reshape(len(image), -1)).reshape(-1, ROWS_A_STEP, self.width)
 
-    def features(self, rows: np.ndarray) -> np.ndarray:
+    def features(self, rows: np.ndarray, swells: np.ndarray) -> np.ndarray:
         """The last hidden layer: each of the `rows` in the light of those around it, in the same shape."""
         steps = len(rows)
         detail = self._residuals("early", rows.reshape(-1, self.width), DETAIL_DILATIONS).reshape(steps, -1)
-        context = self._residuals("context", self._layer("down", detail), CONTEXT_DILATIONS)
-        both = self._layer("up", context, added=detail).reshape(-1, self.width)
+        pairs = self._layer("down", np.hstack([detail, swells.reshape(steps, -1)]))
+        for stage, dilations in enumerate(CONTEXT_DILATIONS):
+            if stage:
+                pairs = self._layer(f"comparing.{stage - 1}", _comparison(pairs), added=pairs)
+            pairs = self._residuals(f"context.{stage}", pairs, dilations)
+        both = self._layer("up", pairs, added=detail).reshape(-1, self.width)
         return self._residuals("late", both, DETAIL_DILATIONS).reshape(rows.shape)
 
     def log_odds(self, features: np.ndarray) -> np.ndarray:

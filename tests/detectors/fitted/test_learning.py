@@ -193,7 +193,7 @@ def test_the_weights_of_a_version_1_project_keep_their_meaning(talk):
     assert result.memory == (*weights, 0, 0) and "other weights" in result.note
 
 
-def test_weights_for_the_inner_features_of_another_network_are_left_out(talk):
+def test_weights_for_the_inner_features_of_an_unknown_network_are_left_out(talk):
     source, truth = talk
     learned = configured("learned")
     memory = run(source, learned, Hints(reference=as_turns(truth).astype(np.int8))).memory
@@ -205,3 +205,17 @@ def test_weights_for_the_inner_features_of_another_network_are_left_out(talk):
     assert np.array_equal(foreign.score, without.score) and np.array_equal(cut.score, without.score)
     assert "other weights" in foreign.note
     assert not np.allclose(whole.score, without.score) and np.mean(whole.speech != without.speech) < 0.03
+
+
+def test_weights_for_the_inner_features_of_an_earlier_network_are_translated():
+    """The sample has what they added to every tenth frame here, in the release that stored them."""
+    stored = json.loads((ROOT / "tests/samples/learned-290efd48.json").read_text())
+    source, memory = Source(in_noise(-5)[0], RATE), tuple(stored["memory"])
+    whole, without = (
+        run(source, configured("learned", median_ms=0), Hints(memory=each))
+        for each in (memory, memory[: SCORE_WEIGHTS + 1])
+    )
+    added = (whole.score - without.score)[::10]
+    assert np.corrcoef(added, stored["inner_correction"])[0, 1] > 0.7
+    assert 0.5 < added.std() / np.std(stored["inner_correction"]) < 1.5
+    assert "other weights" in whole.note and len(whole.memory) == len(memory)

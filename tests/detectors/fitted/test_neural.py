@@ -23,7 +23,8 @@ def hearing_of(samples):
     return Hearing(samples, frame_count(len(samples), RATE), mel.unit_gain(samples))
 
 
-def plain_views(samples):
+def plain_inputs(samples):
+    """The views and the swells."""
     samples = np.float64(samples) / np.std(samples, dtype=float)
     frames = -(-len(samples) // 1280) * 8
     padded = np.pad(samples, (176, 2000), "symmetric")
@@ -50,10 +51,17 @@ def plain_views(samples):
     level, mean, floor = (np.repeat(each, 8, axis=0) for each in (level, mean, floor))
     powers += 1e-6 * level
     views = [np.log(powers / level) / 4 + 1, (np.log(powers) - mean) / 2, np.log(1 + powers / floor) / 2 - 1]
-    return np.stack(views, axis=-1)
+    swells = np.empty((len(steps), 8, 3, 3))
+    for index, reach in enumerate((1, 3, 7)):
+        smooth = around(logs.reshape(-1, 8, 8).mean(axis=2), reach, np.mean)
+        spread = np.hypot(around(smooth, 64, np.std), 0.01)
+        swells[:, :, 0, index] = (smooth - around(smooth, 64, np.mean)) / spread
+        swells[:, :, 1, index] = np.arcsinh((smooth - around(smooth, 64, np.min)) / 0.2) / 2 - 1
+        swells[:, :, 2, index] = (np.log(spread) + 1) / 2
+    return np.stack(views, axis=-1), swells
 
 
-def plain_log_odds(views):
+def plain_log_odds(views, swells):
     with np.load(WEIGHTS, allow_pickle=False) as stored:
         arrays = {name: np.float64(stored[name]) for name in stored.files}
 
@@ -67,6 +75,14 @@ def plain_log_odds(views):
             rows = np.maximum(sums, 0)
         return rows
 
+    def compared(name, rows):
+        sums = []
+        for at, row in enumerate(rows):
+            near = rows[max(at - 48, 0) : at + 49]
+            mean = near.mean(axis=0)
+            sums.append(row + layer(name, [mean, (row - mean) / np.sqrt(near.var(axis=0) + 0.01)]))
+        return np.maximum(sums, 0)
+
     image = views
     for index, (height, width, stride) in enumerate([(4, 4, 2), (4, 3, 2), (3, 3, 1)]):
         padded = np.pad(image, ((1, 1), (1, 1), (0, 0)))
@@ -79,17 +95,19 @@ def plain_log_odds(views):
         ]
         image = np.maximum(sums, 0)
     rows = residuals("early", np.maximum([layer("projection", row) for row in image], 0), (1, 2))
-    pairs = np.maximum([layer("down", rows[at : at + 2]) for at in range(0, len(rows), 2)], 0)
-    pairs = residuals("context", pairs, (1, 2, 4, 8, 16, 3))
+    inputs = [np.r_[rows[2 * at], rows[2 * at + 1], swell.ravel()] for at, swell in enumerate(swells)]
+    pairs = residuals("context.0", np.maximum([layer("down", each) for each in inputs], 0), (1, 2))
+    pairs = residuals("context.1", compared("comparing.0", pairs), (4, 8))
+    pairs = residuals("context.2", compared("comparing.1", pairs), (16, 3))
     rows = np.maximum(rows + np.reshape([layer("up", pair) for pair in pairs], rows.shape), 0)
     return np.reshape([layer("output", row) for row in residuals("late", rows, (1, 2))], (-1, 2))
 
 
-@pytest.mark.parametrize("seconds", [0.3, 7.77])
+@pytest.mark.parametrize("seconds", [0.3, 13.77])
 def test_against_a_plain_forward_pass(seconds):
     samples = in_noise(5)[0][RATE:][: round(seconds * RATE)]
     found = hearing_of(samples).outputs()[0]
-    np.testing.assert_allclose(found, plain_log_odds(plain_views(samples))[: len(found)], atol=2e-3)
+    np.testing.assert_allclose(found, plain_log_odds(*plain_inputs(samples))[: len(found)], atol=2e-3)
     assert WEIGHTS.stat().st_size < 2_000_000
 
 
@@ -166,10 +184,10 @@ def test_the_inner_features_are_those_behind_the_result():
 def test_hiding_bands_against_a_plain_forward_pass(monkeypatch):
     monkeypatch.setattr(hearing, "_PASSAGE_FRAMES", 100)
     samples, frames = in_noise(5)[0][: 12 * RATE], np.array([0, 130, 131, 199, 1003, 1199])
-    views = plain_views(samples)
-    views[:, 8:16] = 0
+    views, swells = plain_inputs(samples)
+    views[:, 8:16] = swells[:, 1] = 0
     found = hearing_of(samples).occluded(frames, [slice(40, 64), slice(8, 16)])
-    np.testing.assert_allclose(found[:, 1], plain_log_odds(views)[frames], atol=2e-3)
+    np.testing.assert_allclose(found[:, 1], plain_log_odds(views, swells)[frames], atol=2e-3)
 
 
 def test_the_map_is_the_figure_over_time(monkeypatch):

@@ -1,7 +1,7 @@
 """A small network over the other detectors' scores."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -10,10 +10,11 @@ from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
 from vadgui.detectors.figures import Explanation, Figure, Series
 from vadgui.detectors.fitted.members import COLUMN_MEMBERS, TITLES, MemberFeatures, member_features
 from vadgui.detectors.fitted.neural import Neural
+from vadgui.detectors.fitted.styles import PRESETS, STEADYING, STYLE, THRESHOLD, in_style
 from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.bands import RATE
 from vadgui.detectors.parts.library import file_version
-from vadgui.detectors.parts.thresholding import MEDIAN, stages_of, steadied, threshold_trace
+from vadgui.detectors.parts.thresholding import stages_of, steadied, threshold_trace
 from vadgui.detectors.peers.silero import FITTED_RELEASE, Silero, is_fitted_model, model_command
 from vadgui.dsp.blocks import Progress, fill_blocks, part
 from vadgui.dsp.grid import FRAME_RATE, frame_times
@@ -27,15 +28,6 @@ _CONTRIBUTION_REACH = 1  # steps; our choice, to steady the Drivers lane
 _PULL_HELP = "How much lower the log odds of speech would be without this detector."
 _MEMBERS_SHARE = 0.9  # of the progress bar; the network takes the rest
 _STYLES = 2
-THRESHOLD = Parameter(
-    "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
-    help="Speech is where the log odds exceed this. 0 is even odds.",
-)  # fmt: skip
-STYLE = Parameter(
-    "style", 0.3, 0.0, 1.0, title="Words to turns", stage="decide",
-    help="0 marks each pause between words. 1 marks whole turns, with pauses of up to a second.",
-)  # fmt: skip
-STEADYING = replace(MEDIAN, default=110)
 USE_SILERO = Parameter(
     "silero", "if installed", choices=("if installed", "never"), title="Use Silero",
     help="Without Silero, a second set of weights takes the other detectors alone.",
@@ -52,11 +44,6 @@ class Fused:
     log_odds: np.ndarray
     contributions: dict[str, np.ndarray]
     note: str
-
-
-def in_style(log_odds: np.ndarray, style: float) -> np.ndarray:
-    """(1 - style) words + style turns."""
-    return log_odds @ np.array([1 - style, style], np.float32)
 
 
 @functools.cache
@@ -132,7 +119,7 @@ class Fusion(Detector):
     )
     sample_rate = RATE
     parameters: ClassVar[tuple[Parameter, ...]] = (THRESHOLD, STEADYING, USE_SILERO, STYLE)
-    presets = Neural.presets
+    presets = PRESETS
 
     def model_version(self) -> str:
         """Both sets of weights, since a parameter chooses between them, and the members' models."""

@@ -51,8 +51,11 @@ def _rows(spectrum: Spectrum, progress: Progress) -> np.ndarray:
     return fill_blocks(np.empty((len(spectrum), ROWS_A_STEP, network().width), np.float32), block, progress)
 
 
-def _features(rows: np.ndarray, first: int, stop: int) -> np.ndarray:
-    return _with_margin(lambda start, end: network().features(rows[start:end]), first, stop, CONTEXT_REACH)
+def _features(rows: np.ndarray, swells: np.ndarray, first: int, stop: int) -> np.ndarray:
+    def work(start: int, end: int) -> np.ndarray:
+        return network().features(rows[start:end], swells[start:end])
+
+    return _with_margin(work, first, stop, CONTEXT_REACH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +82,7 @@ class Hearing:
         """The features of the steps from `first` to `stop`."""
         spectrum, start = self._spectrum(STEP * first, STEP * stop, part(progress, 0, _SPECTRUM_DONE))
         rows = _rows(spectrum, part(progress, _SPECTRUM_DONE, _ROWS_DONE))
-        work = functools.partial(_features, rows)
+        work = functools.partial(_features, rows, spectrum.swells())
         features = fill_blocks(np.empty_like(rows), work, part(progress, _ROWS_DONE, 1))
         return features[first - start // STEP : stop - start // STEP]
 
@@ -101,13 +104,14 @@ class Hearing:
         """For frames that lie close together."""
         spectrum, start = self._spectrum(frames[0], frames[-1] + 1, quietly)
         first = max((frames[0] - start) // STEP - _NETWORK_REACH, 0)
-        views = spectrum.views(first, (frames[-1] - start) // STEP + 1 + _NETWORK_REACH)
+        stop = (frames[-1] - start) // STEP + 1 + _NETWORK_REACH
+        views, swells = spectrum.views(first, stop), spectrum.swells()[first:stop]
         found = []
         for index, bands in enumerate(groups):
             progress(index / len(groups))
-            hidden = views.copy()
-            hidden[:, bands] = 0
-            log_odds = network().log_odds(network().features(network().rows(hidden)))
+            other_views, other_swells = views.copy(), swells.copy()
+            mel.hide(other_views, other_swells, bands)
+            log_odds = network().log_odds(network().features(network().rows(other_views), other_swells))
             found.append(log_odds.reshape(-1, 2)[frames - start - STEP * first])
         return np.stack(found, axis=1)
 

@@ -6,19 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from vadgui.detectors.contract import Decision, Detector, Memory, Signal
-from vadgui.detectors.fitted.fusion import (
-    STEADYING,
-    STYLE,
-    THRESHOLD,
-    USE_SILERO,
-    Fused,
-    Fusion,
-    decision_of,
-    fused_of,
-    in_style,
-)
+from vadgui.detectors.fitted.fusion import USE_SILERO, Fused, Fusion, decision_of, fused_of
 from vadgui.detectors.fitted.lesson import Lesson
 from vadgui.detectors.fitted.lesson_features import LessonFeatures
+from vadgui.detectors.fitted.styles import STEADYING, STYLE, THRESHOLD, in_style
 from vadgui.detectors.parameters import AUTO, Parameter, Settings
 from vadgui.dsp.blocks import part
 from vadgui.dsp.grid import FRAME_RATE
@@ -183,7 +174,7 @@ class Learned(Detector):
         if shortage:
             lesson = Lesson.recalled(signal.memory, features.inner_count)
             note = f"{shortage} here, so it uses what it learned before."
-            if lesson.inner_weights is None:
+            if lesson.inner_weights is None or lesson.memory() != signal.memory:
                 note += " That was with other weights of Fusion, so it may fit less well."
         else:
             lesson = _fit_to_checked(features, fused, labels, settings)

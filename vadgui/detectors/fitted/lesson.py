@@ -2,22 +2,34 @@
 
 import functools
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from vadgui.detectors.contract import Memory
 from vadgui.detectors.fitted.hearing import WEIGHTS
 from vadgui.detectors.parts.library import file_digest
+from vadgui.files import RESOURCES
 
 SCORE_WEIGHTS = 37
 """A memory starts with this many weights. Those of version 1 projects hold the first 35, and no more."""
+TRANSLATIONS = RESOURCES / "neural-earlier.npz"
+"""By the mark of each earlier network: our inner features times this matrix come nearest to its own."""
 _MARK_DIGITS = 8  # hexadecimal; a float holds them exactly
 
 
 @functools.cache
-def _network_mark() -> float:
-    """Stands for the weights of `neural`, which give its inner features their meaning."""
-    return float(int(file_digest(WEIGHTS)[:_MARK_DIGITS], 16))
+def mark_of(weights: Path) -> int:
+    """Stands for a set of weights of `neural`, which give its inner features their meaning."""
+    return int(file_digest(weights)[:_MARK_DIGITS], 16)
+
+
+def _for_our_network(mark: float, inner_weights: np.ndarray) -> np.ndarray | None:
+    if mark == mark_of(WEIGHTS):
+        return inner_weights
+    with np.load(TRANSLATIONS, allow_pickle=False) as matrices:
+        matrix = matrices.get(f"{mark:.0f}")
+    return None if matrix is None else matrix @ inner_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +49,16 @@ class Lesson:
         if self.style is not None:
             numbers.append(self.style)
             if self.inner_weights is not None:
-                numbers += [_network_mark(), *self.inner_weights.tolist()]
+                numbers += [float(mark_of(WEIGHTS)), *self.inner_weights.tolist()]
         return tuple(numbers)
 
     @classmethod
     def recalled(cls, memory: Memory, inner_count: int) -> "Lesson":
-        """Score weights that were not stored are 0. Inner weights for another network are left out."""
+        """Score weights that were not stored are 0. Inner weights for an unknown network are left out."""
         score_weights = np.pad(memory, (0, SCORE_WEIGHTS))[:SCORE_WEIGHTS]
         if len(memory) <= SCORE_WEIGHTS:
             return cls(score_weights, None, None)
         style, *marked = memory[SCORE_WEIGHTS:]
-        fits = len(marked) == 1 + inner_count and marked[0] == _network_mark()
-        return cls(score_weights, min(max(style, 0.0), 1.0), np.array(marked[1:]) if fits else None)
+        is_whole = len(marked) == 1 + inner_count
+        inner_weights = _for_our_network(marked[0], np.array(marked[1:])) if is_whole else None
+        return cls(score_weights, min(max(style, 0.0), 1.0), inner_weights)

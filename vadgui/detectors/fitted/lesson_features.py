@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vadgui.detectors.fitted.fusion import Fused, in_style
+from vadgui.detectors.fitted.fusion import Fused
 from vadgui.detectors.fitted.lesson import Lesson
 from vadgui.detectors.fitted.members import MemberFeatures
 from vadgui.detectors.fitted.neural import Heard
+from vadgui.detectors.fitted.styles import in_style
 from vadgui.dsp.blocks import fill_blocks, quietly
 from vadgui.dsp.sliding import moving_mean, window_ranks
 from vadgui.dsp.spectral_network import FRAMES_A_ROW
@@ -49,6 +50,14 @@ def _score_features(members: MemberFeatures, fused: Fused) -> np.ndarray:
     return np.hstack(columns)
 
 
+def inner_scaling(inner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the gain of each of a recording's inner features."""
+    measured = inner[:: len(inner) // _MOST_MEASURED_ROWS + 1].astype(np.float32)
+    deviation = measured.std(axis=0)
+    deviation += _SHARE_OF_MEAN_DEVIATION * deviation.mean() + _LEAST_DEVIATION
+    return measured.mean(axis=0), _INNER_DEVIATION / deviation
+
+
 @dataclass(frozen=True, eq=False)
 class LessonFeatures:
     """`scores` has a row for each frame. The inner features are (`heard.features` - `mean`) `gain`."""
@@ -60,12 +69,7 @@ class LessonFeatures:
 
     @classmethod
     def of(cls, members: MemberFeatures, fused: Fused) -> "LessonFeatures":
-        inner = members.heard.features
-        measured = inner[:: len(inner) // _MOST_MEASURED_ROWS + 1].astype(np.float32)
-        deviation = measured.std(axis=0)
-        deviation += _SHARE_OF_MEAN_DEVIATION * deviation.mean() + _LEAST_DEVIATION
-        scores = _score_features(members, fused)
-        return cls(scores, members.heard, measured.mean(axis=0), _INNER_DEVIATION / deviation)
+        return cls(_score_features(members, fused), members.heard, *inner_scaling(members.heard.features))
 
     @property
     def inner_count(self) -> int:

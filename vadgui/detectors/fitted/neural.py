@@ -1,7 +1,6 @@
 """A small convolutional network on the mel spectrum, which needs no other detector and no download."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -9,9 +8,10 @@ import numpy as np
 from vadgui.detectors.contract import Decision, Detector, Moment, Signal, Trace
 from vadgui.detectors.figures import Explanation, Figure, Map, Series
 from vadgui.detectors.fitted.hearing import WEIGHTS, Hearing
-from vadgui.detectors.parameters import Parameter, Settings, Value
+from vadgui.detectors.fitted.styles import PRESETS, STEADYING, STYLE, THRESHOLD, in_style
+from vadgui.detectors.parameters import Parameter, Settings
 from vadgui.detectors.parts.library import file_version
-from vadgui.detectors.parts.thresholding import MEDIAN, stages_of, steadied, threshold_trace
+from vadgui.detectors.parts.thresholding import stages_of, steadied, threshold_trace
 from vadgui.dsp import mel
 from vadgui.dsp.blocks import Progress, part, quietly
 from vadgui.dsp.grid import frame_times
@@ -19,10 +19,10 @@ from vadgui.dsp.spectral_network import FRAMES_A_ROW
 
 _LANE = "Log odds"
 _GAIN_SHARE = 0.03  # of the progress bar
-_GROUP_BANDS = 8  # hidden together; speech is too redundant for one band to matter
 _MAP_FRAMES = 30000  # the longest view that is mapped at every column, which takes a second or two
 _MAP_MOMENTS = 60  # are mapped in a longer view
-_GROUPS = [slice(first, first + _GROUP_BANDS) for first in range(0, mel.BANDS, _GROUP_BANDS)]
+_GROUPS = [slice(first, first + mel.GROUP_BANDS) for first in range(0, mel.BANDS, mel.GROUP_BANDS)]
+"""Each is hidden as a whole: speech is too redundant for one band to matter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,10 @@ def heard_of(signal: Signal, progress: Progress) -> Heard:
     return signal.shared("neural", compute)
 
 
-def _in_style(log_odds: np.ndarray, settings: Settings) -> np.ndarray:
-    return log_odds @ np.array([1 - settings["style"], settings["style"]])
-
-
 def _group_edges() -> np.ndarray:
     """In kHz, where the triangles of neighbouring groups cross."""
     edges = mel.band_edges()
-    return ((edges[:-1] + edges[1:]) / 2)[::_GROUP_BANDS] / 1000
+    return ((edges[:-1] + edges[1:]) / 2)[:: mel.GROUP_BANDS] / 1000
 
 
 def _falls(
@@ -65,7 +61,7 @@ def _falls(
 ) -> np.ndarray:
     """How far the log odds fall when each group of bands is hidden; shape (frames, groups)."""
     without = Hearing(signal.samples, signal.frames, heard.gain).occluded(frames, _GROUPS, progress)
-    return _in_style(heard.log_odds[frames, None] - without, settings)
+    return in_style(heard.log_odds[frames, None] - without, settings["style"])
 
 
 class Neural(Detector):
@@ -76,21 +72,8 @@ class Neural(Detector):
         "download. The presets mark each pause between words, or whole turns."
     )
     sample_rate = mel.RATE
-    parameters: ClassVar[tuple[Parameter, ...]] = (
-        Parameter(
-            "threshold", 0.0, -8.0, 8.0, unit="nat", stage="decide",
-            help="Speech is where the log odds exceed this. 0 is even odds.",
-        ),
-        Parameter(
-            "style", 0.5, 0.0, 1.0, title="Words to turns", stage="decide",
-            help="0 marks each pause between words. 1 marks whole turns, with pauses of up to a second.",
-        ),
-        replace(MEDIAN, default=110),
-    )  # fmt: skip
-    presets: ClassVar[Mapping[str, Mapping[str, Value]]] = {
-        "words": {"style": 0.0},
-        "turns": {"style": 1.0},
-    }
+    parameters: ClassVar[tuple[Parameter, ...]] = (THRESHOLD, STYLE, STEADYING)
+    presets = PRESETS
     maps = (
         Map(
             "occlusion", "What each part of the spectrum adds", unit="nat", signed=True,
@@ -108,12 +91,13 @@ class Neural(Detector):
         1. Take 64 mel band powers, from 32 ms windows.
         2. View each against the surrounding level, the band's own mean and the band's floor.
         3. Convolutions over time and frequency, then dilated ones over time, read 3 s to either side.
+        4. On the way, they are told how the moment stands out from the surrounding 8 to 10 s.
         """
         return heard_of(signal, signal.progress)
 
     def decide(self, analysis: Heard, settings: Settings) -> Decision:
         """Speech is where the running median of (1 - style) words + style turns exceeds the threshold."""
-        mixed = _in_style(analysis.log_odds, settings)
+        mixed = in_style(analysis.log_odds, settings["style"])
         score, threshold = steadied(mixed, settings), settings["threshold"]
         times = frame_times(len(score))
         words, turns = analysis.log_odds.T
@@ -170,4 +154,4 @@ class Neural(Detector):
             shown = np.minimum(shown // width * width + width // 2, len(frames) - 1)
         moments, columns = np.unique(frames[shown], return_inverse=True)
         falls = _falls(moments, signal, analysis, settings, signal.progress)
-        return mel.band_edges()[1:-1], np.repeat(falls[columns], _GROUP_BANDS, axis=1)
+        return mel.band_edges()[1:-1], np.repeat(falls[columns], mel.GROUP_BANDS, axis=1)
