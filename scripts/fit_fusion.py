@@ -29,9 +29,8 @@ PEAK_LEARNING_RATE = 3e-3
 WARM_UP_SHARE = 0.1  # of the steps
 WEIGHT_DECAY = 0.1
 MOST_GRADIENT_NORM = 1.0
-CORRECTION_PENALTY = 0.002
+CORRECTION_PENALTY = 0.01
 """On the square of the departure from `neural`, which has learned from far more than there is here."""
-SPEECHLESS_WEIGHT = 2.5  # of a recording with no speech, in the loss
 REPORT_STEPS = 1000
 DROPOUT = np.array([0.1 if name == "silero" else 0.05 for name in TITLES])
 """How often each member is left out, so that the network can say what it would do without it."""
@@ -80,8 +79,7 @@ def rows_of(members: MemberFeatures, targets: np.ndarray) -> np.ndarray:
     after = REACH + -len(targets) % STEP
     inputs = members.inputs(np.arange(-REACH, len(targets) + after).clip(0, len(targets) - 1))
     words, turns = targets.T
-    weights = np.full(len(targets), 1 if turns.any() else SPEECHLESS_WEIGHT)
-    wanted = np.pad(np.column_stack([words > 0.5, turns, weights]), ((REACH, after), (0, 0)))
+    wanted = np.pad(np.column_stack([words > 0.5, turns, np.ones(len(targets))]), ((REACH, after), (0, 0)))
     return np.hstack([inputs, wanted]).astype(np.float16)
 
 
