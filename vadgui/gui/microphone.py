@@ -73,7 +73,8 @@ class Microphone(QObject):
             self._process.waitForFinished(_EXIT_MS)
 
     def _receive(self) -> None:
-        for word, *values in self._process.reports():
+        while report := self._process.next_report():
+            word, *values = report
             if word == "failed":
                 self._problem = _explained(values[0], values[1], self._path)
             elif not self._stopping:

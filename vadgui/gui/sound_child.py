@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -29,9 +28,10 @@ class SoundChild(QProcess):
     def launch(self, program: Path, *arguments: str) -> None:
         self.start(sys.executable, ["-P", str(program), *arguments])
 
-    def reports(self) -> Iterator[list[Any]]:
-        """Those that have come. Other lines are a library's own output."""
+    def next_report(self) -> list[Any] | None:
+        """None if no more have come. Other lines are a library's own output."""
         while self.canReadLine():
             line = self.readLine().data()
             if line.startswith(b'["'):
-                yield json.loads(line)
+                return list(json.loads(line))
+        return None

@@ -104,10 +104,8 @@ class SoundDevice(QObject):
             self._process.write(json.dumps([word, self._stream, *values]).encode() + b"\n")
 
     def _receive(self) -> None:
-        process = self._process
-        for word, stream, *values in process.reports() if process else ():
-            if process is not self._process:  # dropped over an earlier report
-                return
+        while self._process is not None and (report := self._process.next_report()):
+            word, stream, *values = report
             if word == "failed":
                 self._fail(*values)
             elif self.is_open and stream == self._stream:
