@@ -174,7 +174,8 @@ class Learned(Detector):
         if shortage:
             lesson = Lesson.recalled(signal.memory, features.inner_count)
             note = f"{shortage} here, so it uses what it learned before."
-            if lesson.inner_weights is None or lesson.memory() != signal.memory:
+            was_translated = lesson.memory() != signal.memory
+            if lesson.inner_weights is None or was_translated:
                 note += " That was with other weights of Fusion, so it may fit less well."
         else:
             lesson = _fit_to_checked(features, fused, labels, settings)

@@ -1,6 +1,5 @@
 """What `learned` takes from the checked frames, and how that is stored."""
 
-import functools
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +17,6 @@ TRANSLATIONS = RESOURCES / "neural-earlier.npz"
 _MARK_DIGITS = 8  # hexadecimal; a float holds them exactly
 
 
-@functools.cache
 def mark_of(weights: Path) -> int:
     """Stands for a set of weights of `neural`, which give its inner features their meaning."""
     return int(file_digest(weights)[:_MARK_DIGITS], 16)
