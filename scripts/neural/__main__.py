@@ -3,6 +3,7 @@
 It needs torch and Silero. CORPUS has `fitting/` (with its `index.csv`), `speech/`, `noise/` and `wild/`.
 PACKAGES has a folder for each Debian package below, from `apt-get download NAME; dpkg -x NAME_*.deb NAME`.
 WORK gets the decoded sources (1.1 GB), the scenes (6 GB) and a checkpoint, from which a stopped run goes on.
+After changing how scenes are made, delete WORK/bank and the checkpoint.
 """
 
 import argparse
